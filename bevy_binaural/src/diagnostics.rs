@@ -10,6 +10,7 @@ use crate::engine::Engine;
 /// The audio thread's latest figures. They are also in Bevy's diagnostics, under the paths below.
 #[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Reflect)]
 #[reflect(Resource, Default)]
+#[type_path = "bevy_binaural"]
 #[non_exhaustive]
 pub struct BinauralDiagnostics {
     /// The share of real time that rendering takes; 0 for the offline output.

@@ -19,6 +19,7 @@ const OPENING: Color = Color::srgb(1.0, 1.0, 0.2);
 /// What is drawn for debugging, in an app that has Bevy's gizmos. By default, nothing.
 #[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Resource, Default)]
+#[type_path = "bevy_binaural"]
 #[non_exhaustive]
 pub struct BinauralGizmos {
     /// A ball at each emitter: green when heard, orange when virtual, grey otherwise. A finite

@@ -11,6 +11,7 @@ use crate::engine::Engine;
 /// [`in_group`](crate::BinauralEmitter::in_group). A group that is a child of another obeys both.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Default)]
+#[type_path = "bevy_binaural"]
 #[non_exhaustive]
 pub struct MixGroup {
     /// Amplitude. Default 1.

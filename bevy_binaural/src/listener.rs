@@ -12,6 +12,7 @@ use crate::{BinauralSettings, HeadTracker};
 /// the last one was, or from the origin.
 #[derive(Component, Clone, Debug, Reflect)]
 #[reflect(Component, Default)]
+#[type_path = "bevy_binaural"]
 #[require(Transform)]
 pub struct BinauralListener {
     /// Whether it can be the one that hears. A change of listener is a camera cut. Default true.

@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use bevy::asset::AssetEventSystems;
+use bevy::asset::{AssetEventSystems, ReflectHandle};
 use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
 use bevy::transform::systems::sync_simple_transforms;
+use bevy_kira_audio::AudioSource;
 use binaural_core::render::RendererSettings;
 
 use crate::engine::{self, Engine};
@@ -13,10 +14,10 @@ use crate::geometry::{self, PathSearch};
 use crate::job::Pace;
 use crate::output::{self, SAMPLE_RATES, Supervisor};
 use crate::{
-    ActiveHrtf, BinauralDiagnostics, BinauralEmitter, BinauralListener, BinauralSettings,
-    DeviceSettings, DeviceState, DeviceStatus, HeadTracker, HrtfChoice, HrtfRefused, HrtfSet,
-    MeasuredRoom, MixGroup, OfflineOutput, Playback, SoundFailed, SoundFinished, diagnostics,
-    emitter, group, hrtf, listener, sources, tracker,
+    ActiveHrtf, AudioClip, BinauralDiagnostics, BinauralEmitter, BinauralListener,
+    BinauralSettings, DeviceSettings, DeviceState, DeviceStatus, HeadTracker, HrtfChoice,
+    HrtfRefused, HrtfSet, MeasuredRoom, MixGroup, OfflineOutput, Playback, SoundFailed,
+    SoundFinished, diagnostics, emitter, group, hrtf, listener, sources, tracker,
 };
 
 /// Binaural audio on the system's default device. Add it after `DefaultPlugins`.
@@ -143,6 +144,10 @@ impl Plugin for BinauralPlugin {
             .register_type::<(BinauralListener, HeadTracker, HrtfChoice)>()
             .register_type::<(BinauralSettings, BinauralDiagnostics)>()
             .register_type::<(DeviceSettings, DeviceStatus)>();
+        save_by_path::<AudioSource>(app);
+        save_by_path::<AudioClip>(app);
+        save_by_path::<HrtfSet>(app);
+        save_by_path::<MeasuredRoom>(app);
         sources::register(app);
         geometry::register(app);
         diagnostics::register(app);
@@ -158,6 +163,12 @@ impl Plugin for BinauralPlugin {
     }
 }
 
+/// Lets saved scenes hold handles to an asset that is not itself reflected.
+fn save_by_path<A: Asset>(app: &mut App) {
+    app.register_type::<Handle<A>>()
+        .register_type_data::<Handle<A>, ReflectHandle>();
+}
+
 fn add_systems(app: &mut App) {
     use BinauralSystems::{Geometry, HeadTracking, Playback, Prepare, Send};
     let prepare = (
@@ -168,7 +179,7 @@ fn add_systems(app: &mut App) {
         group::follow_groups,
         engine::begin_frame,
         diagnostics::measure,
-        tracker::log_trackers,
+        tracker::follow_trackers,
     );
     let playback = (listener::follow_listener, emitter::follow_emitters);
     app.configure_sets(

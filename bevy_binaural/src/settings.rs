@@ -8,6 +8,7 @@ use bevy::prelude::*;
 /// The overall mix, and how the game's world maps to metres.
 #[derive(Resource, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Resource, Default)]
+#[type_path = "bevy_binaural"]
 #[non_exhaustive]
 pub struct BinauralSettings {
     /// The amplitude of everything, before the limiter. Default 1.

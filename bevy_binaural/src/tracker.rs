@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::world::DeferredWorld;
@@ -17,18 +18,24 @@ use binaural_tracking::{Tracker, TrackerSettings, TrackerSource, TrackerState};
 /// dereferences to a [`Tracker`], for [`recenter`](Tracker::recenter), [`status`](Tracker::status),
 /// [`calibrate`](Tracker::calibrate) and [`set_settings`](Tracker::set_settings).
 ///
+/// A saved scene holds its source, and not its settings, which belong to the player's device.
+///
 /// [`BinauralListener`]: crate::BinauralListener
 #[derive(Component, Debug, Reflect)]
-#[reflect(Component, from_reflect = false)]
+#[reflect(Component)]
+#[type_path = "bevy_binaural"]
 #[require(Transform)]
 #[component(on_remove = face_forward)]
 pub struct HeadTracker {
     /// Whether the view turns too. Default true.
     pub turns_camera: bool,
+    /// The [`TrackerSource`] as text.
+    source: String,
+    /// Copies made through reflection connect only when they are used.
     #[reflect(ignore)]
-    tracker: Tracker,
+    tracker: OnceLock<Tracker>,
     #[reflect(ignore)]
-    logged: TrackerState,
+    logged: Option<TrackerState>,
 }
 
 impl HeadTracker {
@@ -36,8 +43,9 @@ impl HeadTracker {
     pub fn new(source: TrackerSource) -> Self {
         Self {
             turns_camera: true,
-            tracker: Tracker::open(source, TrackerSettings::default()),
-            logged: TrackerState::Connecting,
+            source: source.to_string(),
+            tracker: Tracker::open(source, TrackerSettings::default()).into(),
+            logged: None,
         }
     }
 
@@ -87,13 +95,21 @@ impl HeadTracker {
         self.set_settings(settings);
         self
     }
+
+    /// Text that names no source is tried as a port, whose status then says what is wrong.
+    fn named_source(&self) -> TrackerSource {
+        self.source.parse().unwrap_or_else(|error| {
+            error!("{error}");
+            TrackerSource::serial(&self.source)
+        })
+    }
 }
 
 impl Deref for HeadTracker {
     type Target = Tracker;
 
     fn deref(&self) -> &Tracker {
-        &self.tracker
+        (self.tracker).get_or_init(|| Tracker::open(self.named_source(), default()))
     }
 }
 
@@ -130,11 +146,26 @@ pub(crate) fn turn_cameras(
     }
 }
 
-pub(crate) fn log_trackers(mut trackers: Query<&mut HeadTracker>) {
+/// Connects to a source that was changed through reflection, and logs changes of state.
+pub(crate) fn follow_trackers(mut trackers: Query<&mut HeadTracker>) {
     for mut tracker in &mut trackers {
+        if tracker.is_changed() && tracker.source != tracker.source().to_string() {
+            let source = tracker.named_source();
+            tracker.source = source.to_string();
+            if source != *tracker.source() {
+                let settings = tracker.settings();
+                // The old connection must let go of its port first.
+                tracker.tracker.take();
+                tracker.tracker = Tracker::open(source, settings).into();
+            }
+        }
         let status = tracker.status();
         let logged = &mut tracker.bypass_change_detection().logged;
-        if std::mem::replace(logged, status.state) != status.state {
+        if logged
+            .replace(status.state)
+            .unwrap_or(TrackerState::Connecting)
+            != status.state
+        {
             match status.state {
                 TrackerState::Lost | TrackerState::Unavailable => warn!("{}", status.message),
                 _ => info!("{}", status.message),

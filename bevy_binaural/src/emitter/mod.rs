@@ -40,6 +40,7 @@ use crate::{MeasuredRoom, MixGroup, SoundSource};
 /// ```
 #[derive(Component, Clone, Debug, Reflect)]
 #[reflect(Component, Default)]
+#[type_path = "bevy_binaural"]
 #[require(Transform, Playback)]
 #[component(on_insert = playback::start_afresh)]
 pub struct BinauralEmitter {
@@ -81,7 +82,6 @@ pub struct BinauralEmitter {
     /// The amplitude sent to rooms' late reverb, where 1 is the physical amount. Default 1.
     pub reverb_send: f32,
     /// The pattern around the entity's forward axis, -Z. Default: the same in every direction.
-    #[reflect(ignore, clone)]
     pub directivity: Directivity,
     /// An entity with a [`MixGroup`]. Default: none.
     #[entities]

@@ -12,6 +12,7 @@ use crate::sources::FileStream;
 /// The state of the entity's [`BinauralEmitter`], kept up to date by the plugin.
 #[derive(Component, Default, Reflect)]
 #[reflect(Component, Default)]
+#[type_path = "bevy_binaural"]
 pub struct Playback {
     pub(super) state: PlaybackState,
     pub(super) position: f64,

@@ -17,18 +17,17 @@ use crate::AcousticMaterial;
 /// It follows the asset as it loads and changes. Entities that share a mesh share the work.
 #[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Default)]
+#[type_path = "bevy_binaural"]
 #[require(Transform)]
 #[non_exhaustive]
 pub struct AcousticMesh {
     /// Default: none, which takes the entity's [`Mesh3d`].
     pub mesh: Option<Handle<Mesh>>,
     /// What it is made of.
-    #[reflect(ignore, clone)]
     pub material: AcousticMaterial,
     /// Whether the mesh is the shell of a room, with late reverb inside.
     pub is_room: bool,
     /// A room's reverberation time in seconds. Default: none, from its volume and material.
-    #[reflect(ignore, clone)]
     pub decay: Option<Bands>,
 }
 

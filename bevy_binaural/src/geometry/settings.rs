@@ -7,6 +7,7 @@ use binaural_core::render::RendererSettings;
 /// How sound travels through the level. Changes take effect at once, and paths crossfade.
 #[derive(Resource, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Resource, Default)]
+#[type_path = "bevy_binaural"]
 #[non_exhaustive]
 pub struct AcousticSettings {
     /// The most reflections on one path, from 0 to 3. Default 2.
@@ -22,7 +23,6 @@ pub struct AcousticSettings {
     /// Whether sound bends around obstacles and door frames. Default true.
     pub diffraction: bool,
     /// What absorbs treble over distance. Default 20 °C and 50 %; [`Air::LOSSLESS`] for none.
-    #[reflect(ignore, clone)]
     pub air: Air,
 }
 

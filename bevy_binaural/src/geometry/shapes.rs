@@ -11,6 +11,7 @@ use crate::AcousticMaterial;
 /// an [`AcousticPortal`] joins them.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Component)]
+#[type_path = "bevy_binaural"]
 #[require(Transform)]
 #[non_exhaustive]
 pub struct AcousticRoom {
@@ -19,10 +20,8 @@ pub struct AcousticRoom {
     /// The corners (x, z) of a floor plan, in order. Empty for a box.
     pub corners: Vec<Vec2>,
     /// For the sides -X, +X, -Y (the floor), +Y (the ceiling), -Z and +Z.
-    #[reflect(ignore, clone)]
     pub materials: [AcousticMaterial; 6],
     /// The reverberation time in seconds. Default: none, from the room's volume and materials.
-    #[reflect(ignore, clone)]
     pub decay: Option<Bands>,
 }
 
@@ -100,13 +99,13 @@ pub(super) fn with_decay(shape: Shape, decay: Option<Bands>) -> Shape {
 /// inside it, so one entity can be both a machine and its sound.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Component)]
+#[type_path = "bevy_binaural"]
 #[require(Transform)]
 #[non_exhaustive]
 pub struct AcousticBox {
     /// The full extent along each axis.
     pub size: Vec3,
     /// What it is made of.
-    #[reflect(ignore, clone)]
     pub material: AcousticMaterial,
 }
 
@@ -128,13 +127,13 @@ impl Acoustic for AcousticBox {
 /// A thin rectangle in its entity's XY plane, centred on it. Both sides reflect and block.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Component)]
+#[type_path = "bevy_binaural"]
 #[require(Transform)]
 #[non_exhaustive]
 pub struct AcousticPanel {
     /// The width and height.
     pub size: Vec2,
     /// What it is made of.
-    #[reflect(ignore, clone)]
     pub material: AcousticMaterial,
 }
 
@@ -157,6 +156,7 @@ impl Acoustic for AcousticPanel {
 /// lies in, and joins the rooms on its two sides; one side may be outdoors.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Component)]
+#[type_path = "bevy_binaural"]
 #[require(Transform)]
 #[non_exhaustive]
 pub struct AcousticPortal {
@@ -168,7 +168,6 @@ pub struct AcousticPortal {
     /// rooms. Default 0.6.
     pub thickness: f32,
     /// What the door is made of. Default: [`AcousticMaterial::DOOR`].
-    #[reflect(ignore, clone)]
     pub material: AcousticMaterial,
 }
 

@@ -15,12 +15,12 @@ use crate::sources::load_failure;
 /// the background and crossfaded in. If it is refused, [`HrtfRefused`] says why and the last stays.
 #[derive(Resource, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Resource, Default)]
+#[type_path = "bevy_binaural"]
 #[non_exhaustive]
 pub struct HrtfChoice {
     /// Default: none, the embedded KEMAR dummy head.
     pub set: Option<Handle<HrtfSet>>,
     /// Equalisation, head size, headphone correction and more. The defaults suit any file.
-    #[reflect(ignore)]
     pub settings: HrtfSettings,
 }
 

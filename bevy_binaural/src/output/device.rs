@@ -59,6 +59,7 @@ pub(crate) fn quiet_driver() -> impl Sized {
 /// Which device plays. A change reopens it, and sounds carry on where they were.
 #[derive(Resource, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Resource, Default)]
+#[type_path = "bevy_binaural"]
 #[non_exhaustive]
 pub struct DeviceSettings {
     /// The id or name of one of [`AudioDevice::outputs`]. While it is missing, the system's default
@@ -89,6 +90,7 @@ pub enum DeviceState {
 /// The state of the output, kept up to date by the plugin.
 #[derive(Resource, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Resource, Default)]
+#[type_path = "bevy_binaural"]
 #[non_exhaustive]
 pub struct DeviceStatus {
     /// Whether a device is running.

@@ -11,6 +11,7 @@ mod playback;
 mod real_time;
 mod rig;
 mod rooms;
+mod saving;
 mod sources;
 #[cfg(all(unix, feature = "serial"))]
 mod tracker;

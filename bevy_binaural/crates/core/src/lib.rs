@@ -2,6 +2,9 @@
 //! file system or threads.
 //!
 //! Coordinates are Bevy's: metres, +X right, +Y up, -Z forward. Pairs of ears are `[left, right]`.
+//!
+//! The `reflect` feature gives materials, directivity, air, bands and HRTF settings Bevy's
+//! `Reflect` and serde's traits.
 
 pub mod acoustics;
 pub mod brir;
@@ -16,6 +19,8 @@ mod simd;
 mod smoothing;
 pub mod sofa;
 pub mod source;
+#[cfg(feature = "reflect")]
+mod stored;
 pub mod text;
 
 pub use convolver::Convolver;

@@ -63,8 +63,17 @@ impl Fade {
 
     #[inline(always)]
     pub(crate) fn gain(self) -> f32 {
-        self.0 * self.0 * (3.0 - 2.0 * self.0)
+        s_curve(self.0)
     }
+}
+
+/// Goes from 0 to 1 as `x` does, with level ends.
+#[inline(always)]
+pub(crate) fn s_curve<T>(x: T) -> T
+where
+    T: Copy + Mul<Output = T> + Mul<f32, Output = T> + Add<f32, Output = T>,
+{
+    x * x * (x * -2.0 + 3.0)
 }
 
 /// The gains, sample by sample, of a block that starts at `from` and leads up to `to`.

@@ -2,8 +2,18 @@
 
 use std::ops::{Add, Mul, Sub};
 
+#[cfg(feature = "reflect")]
+use bevy_reflect::{ReflectDeserialize, ReflectSerialize, std_traits::ReflectDefault};
+
 /// One value for each octave band from 125 Hz to 16 kHz.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "reflect",
+    derive(bevy_reflect::Reflect, serde::Serialize, serde::Deserialize),
+    type_path = "binaural_core",
+    reflect(Clone, Default, Serialize, Deserialize),
+    serde(transparent)
+)]
 pub struct Bands(pub [f32; Bands::COUNT]);
 
 impl Bands {

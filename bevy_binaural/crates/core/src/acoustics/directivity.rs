@@ -6,10 +6,10 @@ use super::{Bands, bounded};
 
 /// A radiation pattern around the emitter's forward axis, -Z. The gain straight ahead is 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Directivity(Pattern);
+pub struct Directivity(pub(crate) Pattern);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Pattern {
+pub(crate) enum Pattern {
     #[default]
     Omni,
     Cardioid {

@@ -31,6 +31,8 @@ mod shape;
 pub use air::Air;
 pub use bands::Bands;
 pub use directivity::Directivity;
+#[cfg(feature = "reflect")]
+pub(crate) use directivity::Pattern;
 pub use finder::{Emitter, PathFinder, PathSettings};
 pub use geometry::Geometry;
 pub use material::Material;

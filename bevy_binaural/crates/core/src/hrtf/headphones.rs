@@ -25,7 +25,7 @@ const POINTS: usize = 10 * POINTS_PER_OCTAVE + 1;
 #[derive(Clone, Debug, PartialEq)]
 pub struct HeadphoneEq {
     /// In dB, for each ear.
-    curves: Arc<[Vec<f32>; 2]>,
+    pub(crate) curves: Arc<[Vec<f32>; 2]>,
 }
 
 impl HeadphoneEq {
@@ -140,7 +140,11 @@ impl HeadphoneEq {
         })
     }
 
-    fn from_curves(curves: [Vec<f32>; 2]) -> Result<Self, HrtfError> {
+    pub(crate) fn from_curves(curves: [Vec<f32>; 2]) -> Result<Self, HrtfError> {
+        if let Some(count) = curves.iter().map(Vec::len).find(|&count| count != POINTS) {
+            let cause = format!("a curve has {count} points, and must have {POINTS}");
+            return Err(HrtfError::Headphones(cause));
+        }
         if !curves.iter().flatten().all(|&db| db <= 60.0) {
             return Err(HrtfError::Headphones("it boosts by more than 60 dB".into()));
         }

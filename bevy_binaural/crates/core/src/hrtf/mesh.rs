@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use glam::{DVec3, Mat3A, Vec3, Vec3A};
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
+use crate::simd::prefetch;
+
 /// One cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -108,6 +110,16 @@ impl Mesh {
             }
         }
         self.search(direction, hint)
+    }
+
+    /// The corners of the `hint`'s triangle and their weights up to a factor, which are all
+    /// positive or zero if `direction` lies within it.
+    #[inline(always)]
+    pub fn guess(&self, direction: Vec3A, hint: u32) -> ([u32; 3], Vec3A) {
+        let index = (hint as usize).min(self.triangles.len() - 1);
+        let triangle = &self.triangles[index];
+        prefetch(self.neighbours.get(index).map_or(&[], |across| across));
+        (triangle.corners, triangle.normals * direction)
     }
 
     #[inline(never)]

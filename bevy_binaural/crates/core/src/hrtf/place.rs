@@ -8,6 +8,7 @@ use super::grid::Shell;
 use super::near::EarView;
 use super::{Hrtf, MAX_BASIS};
 use crate::acoustics::Bands;
+use crate::simd::{Aligned, GROUP, Lane, Lanes, Set, Wide};
 
 const LANES: usize = 16;
 
@@ -33,23 +34,22 @@ pub(crate) struct Placement {
 struct Chunk([[f32; LANES]; 2]);
 
 pub(super) struct WeightTable {
-    /// `stride` chunks for each site.
-    chunks: Vec<Chunk>,
-    stride: usize,
+    /// By sixteens of filters, then by site.
+    chunks: Vec<Vec<Chunk>>,
     delays: Vec<[f32; 2]>,
     /// The weights of a sound with no direction.
-    mean: [[f32; MAX_BASIS]; 2],
+    mean: Aligned<[[f32; MAX_BASIS]; 2]>,
 }
 
 impl WeightTable {
     pub fn new(bases: &[Basis; 2], delays: Vec<[f32; 2]>, outermost: &Shell) -> Self {
-        let stride = bases[0].weights.nrows().div_ceil(LANES);
-        let mut chunks = vec![Chunk::default(); stride * delays.len()];
-        let mut mean = [[0.0; MAX_BASIS]; 2];
+        let count = bases[0].weights.nrows().div_ceil(LANES);
+        let mut chunks = vec![vec![Chunk::default(); delays.len()]; count];
+        let mut mean = Aligned([[0.0; MAX_BASIS]; 2]);
         for (ear, basis) in bases.iter().enumerate() {
             for (site, weights) in basis.weights.column_iter().enumerate() {
                 for (k, &weight) in weights.iter().enumerate() {
-                    chunks[site * stride + k / LANES].0[ear][k % LANES] = weight;
+                    chunks[k / LANES][site].0[ear][k % LANES] = weight;
                 }
             }
             for (site, area) in outermost.sites.clone().zip(&outermost.areas) {
@@ -61,7 +61,6 @@ impl WeightTable {
         }
         Self {
             chunks,
-            stride,
             delays,
             mean,
         }
@@ -80,49 +79,65 @@ pub(super) struct EarBlend {
 }
 
 impl Hrtf {
-    /// Fills the first [`Self::basis_len`] weights of each ear for a source at `position`, in the
-    /// head's frame. `spread`, from 0 to 1, takes the direction away.
+    /// Does as [`place`](Self::place) for those of a group's `lanes` that are in the far field,
+    /// and returns them with each ear's delays.
+    ///
+    /// The passes are short so that the cache misses of several paths overlap.
     #[inline(always)]
-    pub(crate) fn place(
+    pub(crate) fn place_far<V: Lanes>(
         &self,
-        position: Vec3A,
-        spread: f32,
-        cursor: &mut Cursor,
-        weights: &mut [[f32; MAX_BASIS]; 2],
-    ) -> Placement {
-        let squared = position.length_squared();
-        if !(squared >= self.far_squared && squared < MAX_SQUARED_DISTANCE) {
-            return self.place_near(position, spread, cursor, weights);
-        }
+        lanes: Set,
+        positions: &[Vec3A; GROUP],
+        spread: Wide,
+        cursors: &mut [Cursor; GROUP],
+        weights: &mut [[[f32; MAX_BASIS]; 2]; GROUP],
+    ) -> (Set, [Wide; 2]) {
         let (table, shell) = (&self.table, self.grid.outermost());
-        let (corners, shares) = shell.mesh.locate(position, &mut cursor.0[0]);
-        let [a, b, c] = corners.map(|corner| shell.sites.start + corner as usize);
-        let [x, y, z] = (shares * (1.0 - spread)).to_array();
-        for chunk in 0..table.stride.min(MAX_BASIS / LANES) {
-            let a = &table.chunks[a * table.stride + chunk].0;
-            let b = &table.chunks[b * table.stride + chunk].0;
-            let c = &table.chunks[c * table.stride + chunk].0;
-            for ear in 0..2 {
-                let mean = &table.mean[ear].as_chunks::<LANES>().0[chunk];
-                let mut sum = [0.0; LANES];
-                for k in 0..LANES {
-                    sum[k] = x * a[ear][k] + y * b[ear][k] + z * c[ear][k] + spread * mean[k];
+        let mut found = [([0; 3], Vec3A::ZERO); GROUP];
+        let (mut squared, mut least) = (Wide::ZERO, Wide::ZERO);
+        for lane in lanes {
+            found[lane] = shell.mesh.guess(positions[lane], cursors[lane].0[0]);
+            squared.put(lane, positions[lane].length_squared());
+            least.put(lane, found[lane].1.min_element());
+        }
+        let far = lanes
+            & !Set::below(squared, self.far_squared)
+            & Set::below(squared, MAX_SQUARED_DISTANCE);
+        for lane in far & Set::below(least, 0.0) {
+            found[lane] = shell.mesh.locate(positions[lane], &mut cursors[lane].0[0]);
+        }
+        let (mut delays, directness) = ([Wide::ZERO; 2], Wide::ONE - spread);
+        for lane in far {
+            let (corners, shares) = found[lane];
+            let [a, b, c] = corners.map(|corner| shell.sites.start + corner as usize);
+            let [x, y, z] = (shares * (directness.at(lane) / shares.element_sum())).to_array();
+            for (ear, delay) in delays.iter_mut().enumerate() {
+                let table = &table.delays;
+                delay.put(
+                    lane,
+                    x * table[a][ear] + y * table[b][ear] + z * table[c][ear],
+                );
+            }
+            let (x, y, z) = (V::splat(x), V::splat(y), V::splat(z));
+            for (index, chunks) in table.chunks.iter().enumerate().take(MAX_BASIS / LANES) {
+                let (a, b, c) = (&chunks[a].0, &chunks[b].0, &chunks[c].0);
+                for (ear, weights) in weights[lane].iter_mut().enumerate() {
+                    for k in (0..LANES).step_by(V::WIDTH) {
+                        let mean = V::load(&table.mean[ear][index * LANES + k..]);
+                        let sum = x.fma(V::load(&a[ear][k..]), V::splat(spread.at(lane)) * mean);
+                        let sum = y.fma(V::load(&b[ear][k..]), sum);
+                        z.fma(V::load(&c[ear][k..]), sum)
+                            .store(&mut weights[index * LANES + k..]);
+                    }
                 }
-                weights[ear].as_chunks_mut().0[chunk] = sum;
             }
         }
-        let (a, b, c) = (table.delays[a], table.delays[b], table.delays[c]);
-        Placement {
-            delay: [
-                x * a[0] + y * b[0] + z * c[0],
-                x * a[1] + y * b[1] + z * c[1],
-            ],
-            near: None,
-        }
+        (far, delays)
     }
 
-    #[inline(never)]
-    fn place_near(
+    /// Fills the first [`Self::basis_len`] weights of each ear for a source at `position`, in the
+    /// head's frame. `spread`, from 0 to 1, takes the direction away.
+    pub(crate) fn place(
         &self,
         position: Vec3A,
         spread: f32,
@@ -140,7 +155,7 @@ impl Hrtf {
             weights[ear] = table.mean[ear].map(|mean| mean * (1.0 - directness));
             for &(site, share) in blend.sites.iter().filter(|site| site.1 > 0.0) {
                 let share = share * directness;
-                let chunks = &table.chunks[site * table.stride..][..table.stride];
+                let chunks = table.chunks.iter().map(|chunks| &chunks[site]);
                 for (sums, chunk) in weights[ear]
                     .as_chunks_mut::<LANES>()
                     .0

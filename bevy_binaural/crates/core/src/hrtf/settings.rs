@@ -3,6 +3,9 @@
 use std::f32::consts::TAU;
 use std::ops::RangeInclusive;
 
+#[cfg(feature = "reflect")]
+use bevy_reflect::{ReflectDeserialize, ReflectSerialize, std_traits::ReflectDefault};
+
 use super::{HeadphoneEq, HrtfError};
 
 /// How [`Hrtf::new`](super::Hrtf::new) prepares a set. The defaults suit any file.
@@ -12,6 +15,13 @@ use super::{HeadphoneEq, HrtfError};
 /// let settings = HrtfSettings::default().with_head_circumference(0.58).with_smoothing(1.0 / 6.0);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "reflect",
+    derive(bevy_reflect::Reflect, serde::Serialize, serde::Deserialize),
+    type_path = "binaural_core",
+    reflect(Clone, Default, Serialize, Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct HrtfSettings {
     /// Divide out each ear's mean response over all directions (diffuse-field equalisation),

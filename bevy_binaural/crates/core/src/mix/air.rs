@@ -9,7 +9,35 @@ use glam::Vec4;
 
 use super::ShelfFit;
 use crate::acoustics::Bands;
-use crate::simd::{lesser, whole};
+use crate::simd::{Lane, Lanes, Wide, WideInt};
+
+/// The most dulling of one stage. More would take too much from the top octave.
+const DULLEST: f32 = 0.2;
+
+/// Filters `window` into `out`, which is two samples shorter at each end. A stage is
+/// `[d, 1 - 2d, d]`, and a second one takes the `dulling` that the first cannot.
+#[inline(always)]
+pub(super) fn dull<V: Lanes>(window: &[f32], dulling: f32, out: &mut [f32]) {
+    let window = &window[..out.len() + 4];
+    let runs = window.windows(V::WIDTH + 4).step_by(V::WIDTH);
+    let runs = runs.zip(out.chunks_exact_mut(V::WIDTH));
+    if dulling <= DULLEST {
+        let (inner, centre) = (V::splat(dulling), V::splat(1.0 - 2.0 * dulling));
+        for (x, out) in runs {
+            let sides = V::load(&x[1..]) + V::load(&x[3..]);
+            sides.fma(inner, V::load(&x[2..]) * centre).store(out);
+        }
+    } else {
+        let both = DULLEST * (dulling - DULLEST);
+        let (outer, inner) = (V::splat(both), V::splat(dulling - 4.0 * both));
+        let centre = V::splat(1.0 - 2.0 * dulling + 6.0 * both);
+        for (x, out) in runs {
+            let sides = V::load(&x[1..]) + V::load(&x[3..]);
+            let sum = sides.fma(inner, V::load(&x[2..]) * centre);
+            (V::load(x) + V::load(&x[4..])).fma(outer, sum).store(out);
+        }
+    }
+}
 
 /// The dulling and the shelves' gains in dB, at distances of 0, 1, 4, 9… metres.
 #[derive(Debug)]
@@ -20,8 +48,6 @@ impl AirFilters {
     pub(crate) const NONE: Self = Self([(0.0, Vec4::ZERO); Self::KNOTS]);
     /// While the dulling alone is this close in dB, the shelves stay flat.
     const TOLERANCE: f32 = 0.3;
-    /// Past this, the dulling would take too much from the top octave.
-    const DULLEST: f32 = 0.2;
     /// Losses past this many dB would only pull the fit away from the bands that are heard.
     const FLOOR: f32 = -45.0;
 
@@ -38,9 +64,13 @@ impl AirFilters {
         let mut gains = Vec4::ZERO;
         Self(std::array::from_fn(|knot| {
             let levels = (attenuation * -((knot * knot) as f32)).map(|db| db.max(Self::FLOOR));
-            let dulling = (1.0 - 10f32.powf(levels.0[exact] / 40.0)) / depth.0[exact];
-            let dulling = dulling.min(Self::DULLEST);
-            let rest = levels + depth.map(|depth| -40.0 * (1.0 - dulling * depth).log10());
+            let (mut dulling, mut rest) = (0.0, levels);
+            for _ in 0..2 {
+                let stage = (1.0 - 10f32.powf(rest.0[exact] / 20.0)) / depth.0[exact];
+                let stage = stage.clamp(0.0, DULLEST);
+                dulling += stage;
+                rest = rest + depth.map(|depth| -20.0 * (1.0 - stage * depth).log10());
+            }
             if gains != Vec4::ZERO || (rest * fit.weights).map(f32::abs).max() > Self::TOLERANCE {
                 gains = fit.refine(rest, gains);
             }
@@ -48,13 +78,35 @@ impl AirFilters {
         }))
     }
 
-    /// The dulling and the shelves' gains after `distance` metres.
+    /// The filters after each `distance`, in metres.
     #[inline(always)]
-    pub(crate) fn at(&self, distance: f32) -> (f32, Vec4) {
-        let knot = (whole(distance.sqrt()) as usize).min(Self::KNOTS - 2);
-        let start = (knot * knot) as i32 as f32;
-        let share = lesser((distance - start) / (2 * knot + 1) as i32 as f32, 1.0);
-        let (near, far) = (self.0[knot], self.0[knot + 1]);
+    pub(crate) fn at(&self, distance: Wide) -> AirAt<'_> {
+        let root = distance.sqrt().fast_min(((Self::KNOTS - 2) as f32).into());
+        let knot = root.fast_trunc_int();
+        let root = knot.round_float();
+        let share = ((distance - root * root) / (root + root + 1.0)).fast_min(Wide::ONE);
+        AirAt {
+            filters: self,
+            knot,
+            share,
+        }
+    }
+}
+
+/// A group's places in the table.
+pub(crate) struct AirAt<'a> {
+    filters: &'a AirFilters,
+    knot: WideInt,
+    share: Wide,
+}
+
+impl AirAt<'_> {
+    /// A path's dulling, and its shelves' gains in dB.
+    #[inline(always)]
+    pub(crate) fn filters(&self, lane: usize) -> (f32, Vec4) {
+        let knot = self.knot.at(lane) as usize % (AirFilters::KNOTS - 1);
+        let (near, far) = (self.filters.0[knot], self.filters.0[knot + 1]);
+        let share = self.share.at(lane);
         (
             near.0 + (far.0 - near.0) * share,
             near.1 + (far.1 - near.1) * share,

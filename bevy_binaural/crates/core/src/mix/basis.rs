@@ -12,16 +12,20 @@ use super::Buses;
 use super::batch::Signal;
 use super::delay_read::{CORRECTION_TAPS, correction};
 use crate::hrtf::Hrtf;
-use crate::simd::{Kernel, Lanes, Simd};
+use crate::simd::{AlignedVec, Kernel, Lanes, Simd};
 use crate::{BLOCK, Block};
+
+type Spectrum = AlignedVec<Complex32>;
 
 pub(super) struct BasisConvolver {
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
     ears: [Ear; 2],
-    signal: Vec<Complex32>,
-    filter: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    /// A block, and zeros that are never overwritten.
+    padded: Spectrum,
+    signal: Spectrum,
+    filter: Spectrum,
+    scratch: Spectrum,
     /// Samples until the tails are empty.
     ringing: usize,
 }
@@ -30,9 +34,9 @@ struct Ear {
     /// The filters with the delay line's correction and the FFT's scale.
     filters: Vec<Vec<f32>>,
     /// The spectra of pairs of them.
-    spectra: Vec<Vec<Complex32>>,
+    spectra: Vec<Spectrum>,
     /// The spectrum of this block's output.
-    sum: Vec<Complex32>,
+    sum: Spectrum,
     has_input: bool,
     tail: Vec<f32>,
 }
@@ -58,7 +62,7 @@ impl BasisConvolver {
                 .map(|index| convolve(hrtf.basis_filter(ear, index), &correction))
                 .collect();
             let spectra = filters.chunks_exact(2).map(|pair| {
-                let mut spectrum = vec![Complex32::ZERO; size];
+                let mut spectrum = Spectrum::new(size);
                 for (value, (&g, &h)) in spectrum.iter_mut().zip(pair[0].iter().zip(&pair[1])) {
                     *value = Complex32::new(g, -h);
                 }
@@ -68,21 +72,23 @@ impl BasisConvolver {
             Ear {
                 spectra: spectra.collect(),
                 filters,
-                sum: vec![Complex32::ZERO; size],
+                sum: Spectrum::new(size),
                 has_input: false,
                 tail: vec![0.0; size],
             }
         });
         let scratch = forward
             .get_inplace_scratch_len()
+            .max(forward.get_immutable_scratch_len())
             .max(inverse.get_inplace_scratch_len());
         Self {
             forward,
             inverse,
             ears,
-            signal: vec![Complex32::ZERO; size],
-            filter: vec![Complex32::ZERO; size],
-            scratch: vec![Complex32::ZERO; scratch],
+            padded: Spectrum::new(size),
+            signal: Spectrum::new(size),
+            filter: Spectrum::new(size),
+            scratch: Spectrum::new(scratch),
             ringing: 0,
         }
     }
@@ -116,13 +122,11 @@ impl BasisConvolver {
     /// Puts the spectrum of `real + j imaginary` in `signal`.
     #[inline(always)]
     fn transform(&mut self, real: &Block, imaginary: &Block) {
-        let (block, padding) = self.signal.split_at_mut(BLOCK);
-        for (value, (&re, &im)) in block.iter_mut().zip(real.iter().zip(imaginary)) {
+        for (value, (&re, &im)) in self.padded.iter_mut().zip(real.iter().zip(imaginary)) {
             *value = Complex32::new(re, im);
         }
-        padding.fill(Complex32::ZERO);
-        self.forward
-            .process_with_scratch(&mut self.signal, &mut self.scratch);
+        let (input, output) = (&self.padded, &mut self.signal);
+        (self.forward).process_immutable_with_scratch(input, output, &mut self.scratch);
     }
 }
 
@@ -158,11 +162,8 @@ impl Kernel for AddOne<'_> {
         convolver.transform(signal.samples, &timed);
         let ear = &mut convolver.ears[ear];
         convolver.filter.fill(Complex32::ZERO);
-        for (taps, (start, slope)) in ear
-            .filters
-            .iter()
-            .zip(signal.starts.iter().zip(signal.slopes))
-        {
+        let ramps = (signal.ramps.iter()).flat_map(|ramps| ramps.starts.iter().zip(&ramps.slopes));
+        for (taps, (start, slope)) in ear.filters.iter().zip(ramps).take(signal.buses) {
             for (value, tap) in convolver.filter.iter_mut().zip(taps) {
                 *value += Complex32::new(start * tap, -slope * tap);
             }
@@ -188,7 +189,7 @@ impl Kernel for Finish<'_> {
             let ear = &mut convolver.ears[index];
             if std::mem::take(&mut ear.has_input) || count > 0 {
                 (convolver.inverse).process_with_scratch(&mut ear.sum, &mut convolver.scratch);
-                for (tail, value) in ear.tail.iter_mut().zip(&mut ear.sum) {
+                for (tail, value) in ear.tail.iter_mut().zip(ear.sum.iter_mut()) {
                     *tail += std::mem::take(value).re;
                 }
             }

@@ -3,17 +3,15 @@
 use glam::Vec4;
 
 use super::shelf_bank::{FROM, ROW, STATES, Scratch, ShelfBank, ShelfState, TO};
-use super::{Buses, ShelfFit, Weights};
+use super::{Buses, ShelfFit};
 use crate::hrtf::MAX_BASIS;
 use crate::simd::{Aligned, COUNTING, Kernel, Lanes, Simd};
 use crate::{BLOCK, Block};
 
 pub(super) struct Batch {
     signals: Aligned<[[Block; 2]; Self::PATHS]>,
-    /// The bus gains at the first sample.
-    starts: Aligned<[Weights; Self::PATHS]>,
-    /// Their change from one vector of samples to the next.
-    slopes: Aligned<[Weights; Self::PATHS]>,
+    /// By sixteens of buses, then by ear, so that what one pass of the mix needs lies together.
+    ramps: Aligned<[[[Ramps; Self::PATHS]; 2]; MAX_BASIS / 16]>,
     rows: Aligned<[[[f32; ROW]; 2]; Self::PATHS]>,
     scratch: Scratch,
     /// The filter states of the paths that have any.
@@ -22,11 +20,21 @@ pub(super) struct Batch {
     len: usize,
 }
 
+/// The gains of one ear of one path on sixteen buses.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub(super) struct Ramps {
+    /// At the first sample.
+    pub(super) starts: [f32; 16],
+    /// Their change from one vector of samples to the next.
+    pub(super) slopes: [f32; 16],
+}
+
 /// One ear of one path, with its ramps.
 pub(super) struct Signal<'a> {
     pub(super) samples: &'a Block,
-    pub(super) starts: &'a [f32],
-    pub(super) slopes: &'a [f32],
+    pub(super) ramps: [&'a Ramps; MAX_BASIS / 16],
+    pub(super) buses: usize,
 }
 
 impl Batch {
@@ -37,8 +45,7 @@ impl Batch {
     pub(super) fn new() -> Self {
         Self {
             signals: Aligned([[[0.0; BLOCK]; 2]; Self::PATHS]),
-            starts: Aligned([[[0.0; MAX_BASIS]; 2]; Self::PATHS]),
-            slopes: Aligned([[[0.0; MAX_BASIS]; 2]; Self::PATHS]),
+            ramps: Aligned([[[Ramps::default(); _]; 2]; _]),
             rows: Aligned([[[0.0; ROW]; 2]; Self::PATHS]),
             scratch: Aligned([0.0; _]),
             slots: [None; Self::PATHS],
@@ -62,12 +69,8 @@ impl Batch {
     }
 
     #[inline(always)]
-    pub(super) fn next_ramps(
-        &mut self,
-        ear: usize,
-    ) -> (&mut [f32; MAX_BASIS], &mut [f32; MAX_BASIS]) {
-        let path = self.len % Self::PATHS;
-        (&mut self.starts[path][ear], &mut self.slopes[path][ear])
+    pub(super) fn next_ramps(&mut self, ear: usize, bus: usize) -> &mut Ramps {
+        &mut self.ramps[bus / 16][ear][self.len % Self::PATHS]
     }
 
     /// Completes the next path with its shelves' gains, and returns whether they filter it.
@@ -93,8 +96,8 @@ impl Batch {
     pub(super) fn signal(&self, path: usize, ear: usize, buses: usize) -> Signal<'_> {
         Signal {
             samples: &self.signals[path][ear],
-            starts: &self.starts[path][ear][..buses],
-            slopes: &self.slopes[path][ear][..buses],
+            ramps: self.ramps.each_ref().map(|ramps| &ramps[ear][path]),
+            buses,
         }
     }
 
@@ -175,11 +178,12 @@ impl Mix<'_> {
                             *sum = V::load(&bus[first + index * V::WIDTH..]);
                         }
                     }
-                    for path in 0..batch.len.min(Batch::PATHS) {
-                        let signal = &batch.signals[path][ear][first..][..TILE * V::WIDTH];
+                    let paths = batch.signals.iter().zip(&batch.ramps[pair / 8][ear]);
+                    for (signals, ramps) in paths.take(batch.len) {
+                        let signal = &signals[ear][first..][..TILE * V::WIDTH];
                         for (bus, sums) in sums.iter_mut().enumerate() {
-                            let slope = V::splat(batch.slopes[path][ear][2 * pair + bus]);
-                            let start = V::splat(batch.starts[path][ear][2 * pair + bus]);
+                            let slope = V::splat(ramps.slopes[pair % 8 * 2 + bus]);
+                            let start = V::splat(ramps.starts[pair % 8 * 2 + bus]);
                             let mut gain = slope.fma(time, start);
                             for (index, sum) in sums.iter_mut().enumerate() {
                                 *sum = gain.fma(V::load(&signal[index * V::WIDTH..]), *sum);

@@ -1,6 +1,8 @@
 //! A voice's recent past.
 
-use crate::simd::{prefetch, whole};
+use std::ops::Range;
+
+use crate::simd::prefetch;
 use crate::source::Passage;
 use crate::{BLOCK, Block};
 
@@ -31,8 +33,7 @@ pub(crate) struct DelayLine {
 impl DelayLine {
     const NEVER: usize = 1 << 30;
 
-    /// A line with no memory yet.
-    pub(crate) const EMPTY: Self = Self {
+    const EMPTY: Self = Self {
         passage: None,
         samples: Vec::new(),
         origin: 0,
@@ -43,9 +44,10 @@ impl DelayLine {
         silent: Self::NEVER,
     };
 
-    /// A line for delays of up to `longest` samples.
+    /// A line for delays of up to `longest` samples to the head's centre, with room for the
+    /// farther ear.
     pub(crate) fn new(longest: usize) -> Self {
-        let length = (longest + LEAD_IN + BLOCK).next_multiple_of(BLOCK);
+        let length = longest.next_multiple_of(BLOCK) + LEAD_IN + BLOCK;
         // Not zeros, which the system would leave unmapped until the audio thread touched them.
         let samples = vec![f32::MIN_POSITIVE; length + WINDOW + 16];
         Self {
@@ -72,15 +74,6 @@ impl DelayLine {
             prefetch(&self.samples[self.origin + self.head..][..BLOCK]);
         }
         self.written > 0
-    }
-
-    /// Fetches what a read at `delay` samples will need, and returns it.
-    #[inline(always)]
-    pub(crate) fn prefetch_read(&self, delay: f32) -> &[f32] {
-        let back = whole(delay + (BLOCK + 8) as f32).clamp(0, self.length as i32) as usize;
-        self.slice(back, BLOCK + 48)
-            .inspect(|samples| prefetch(samples))
-            .unwrap_or_default()
     }
 
     /// Lets `extend` add a block to the passage, as long as nothing has been written. It returns
@@ -133,11 +126,6 @@ impl DelayLine {
         }
     }
 
-    /// The longest delay to the head's centre, in samples. It leaves room for the farther ear.
-    pub(crate) fn longest(&self) -> f32 {
-        (self.length - LEAD_IN - BLOCK) as i32 as f32
-    }
-
     /// The longest delay that can be read now, in samples.
     #[inline(always)]
     pub(super) fn reach(&self) -> f32 {
@@ -149,14 +137,17 @@ impl DelayLine {
         (kept.min(self.length) - BLOCK - 8) as i32 as f32
     }
 
-    /// Whether the first sound is about to reach, or has reached, a read near `delay`.
-    pub(crate) fn has_arrived(&self, delay: f32) -> bool {
-        self.since_onset > 0 && delay < (self.since_onset + 2 * BLOCK) as i32 as f32
+    /// The delays between which a read has sound, in samples: from where the last of it has passed
+    /// and its filters have rung out, to just ahead of the first.
+    #[inline(always)]
+    pub(crate) fn sounding(&self) -> Range<f32> {
+        let newest = self.silent as i32 - 10 * BLOCK as i32;
+        newest as f32..(self.since_onset + 2 * BLOCK) as i32 as f32
     }
 
-    /// Whether the last sound has passed a read near `delay`, and its filters have rung out.
+    /// Whether nothing more will reach a read near `delay`.
     pub(crate) fn has_passed(&self, delay: f32) -> bool {
-        self.silent as i32 as f32 > delay + (10 * BLOCK) as f32
+        delay < self.sounding().start
     }
 
     #[inline(always)]
@@ -168,8 +159,10 @@ impl DelayLine {
         self.samples.get(self.origin + start..)?.get(..count)
     }
 
+    /// `count` samples from `back` samples before the end of the newest block, if they lie together.
+    /// Those past that end are finite, and mean nothing.
     #[inline(always)]
-    fn slice(&self, back: usize, count: usize) -> Option<&[f32]> {
+    pub(super) fn slice(&self, back: usize, count: usize) -> Option<&[f32]> {
         match &self.passage {
             Some(passage) if self.written == 0 => passage.slice(back, count),
             Some(_) if back > self.written => None,
@@ -177,20 +170,10 @@ impl DelayLine {
         }
     }
 
-    /// As many samples as `scratch` holds, from `back` samples before the end of the newest block.
-    /// Those past that end are finite, and mean nothing.
-    #[inline(always)]
-    pub(super) fn window<'a>(&'a self, back: usize, scratch: &'a mut [f32]) -> &'a [f32] {
-        if let Some(samples) = self.slice(back, scratch.len()) {
-            return samples;
-        }
-        self.assemble(back, scratch);
-        scratch
-    }
-
-    /// For a window that crosses the start or end of the sound, of its loop, or of the passage.
+    /// Copies a [`slice`](Self::slice) that crosses the start or end of the sound, of its loop, or
+    /// of the passage.
     #[inline(never)]
-    fn assemble(&self, back: usize, scratch: &mut [f32]) {
+    pub(super) fn assemble(&self, back: usize, scratch: &mut [f32]) {
         let before = back.saturating_sub(self.written);
         if let Some(passage) = &self.passage {
             passage.copy(before, scratch);

@@ -6,8 +6,14 @@
 
 use nalgebra::{SMatrix, SVector};
 
+use super::Aims;
+use super::air::dull;
 use super::delay_line::{DelayLine, WINDOW};
-use crate::simd::{Aligned, COUNTING, Kernel, Lanes, Simd, greater, lesser, whole};
+use super::sweep::Sweep;
+use crate::simd::{
+    Aligned, GROUP, Kernel, Lane, Lanes, NextPages, Set, Simd, Wide, WideInt, greater, lesser,
+    prefetch, whole,
+};
 use crate::{BLOCK, Block};
 
 /// The second derivative's share. Images are then 72 dB under a tone at an eighth of the sample
@@ -53,30 +59,16 @@ const SPREAD: f32 = (WINDOW - BLOCK - 32) as f32;
 /// Reads delay lines, with the room that this needs.
 pub(crate) struct DelayReader {
     gathered: Aligned<[f32; WINDOW]>,
-    dulled: Aligned<[f32; WINDOW]>,
+    /// One path's window is filtered while the last one's is read.
+    dulled: Aligned<[[f32; WINDOW]; 2]>,
 }
 
 impl DelayReader {
     pub(crate) fn new() -> Box<Self> {
         Box::new(Self {
             gathered: Aligned([0.0; WINDOW]),
-            dulled: Aligned([0.0; WINDOW]),
+            dulled: Aligned([[0.0; WINDOW]; 2]),
         })
-    }
-
-    /// Reads the newest block for each ear, at a delay that ramps from `from` towards `to`, in
-    /// samples, and returns the delays reached. The output needs [`correction`].
-    ///
-    /// `dulling` is `d` in the filter `[d, 1 - 2d, d]`, which is applied twice.
-    #[inline(always)]
-    pub(super) fn read_ears<V: Lanes>(
-        &mut self,
-        line: &DelayLine,
-        dulling: f32,
-        [from, to]: [[f32; 2]; 2],
-        out: &mut [Block; 2],
-    ) -> [f32; 2] {
-        self.read::<V, 2>(line, SHARE, dulling, [from, to], out)
     }
 
     /// Reads one signal, less exactly at high frequencies but with no need of correction.
@@ -97,172 +89,158 @@ impl DelayReader {
             #[inline(always)]
             fn run<V: Lanes>(self) {
                 let Self(reader, line, [from, to], out) = self;
-                let out = std::array::from_mut(out);
-                [*to] = reader.read::<V, 1>(line, LAGRANGE, 0.0, [[*from], [*to]], out);
+                let from = lesser(greater(*from, SHORTEST_DELAY), line.reach());
+                let lowest = greater(from - SLEW, SHORTEST_DELAY);
+                *to = lesser(greater(*to, lowest), lesser(from + SLEW, line.reach()));
+                let top = whole(from) + 1;
+                let (back, span) = extent(top, top - whole(lesser(from, *to)));
+                let window = line.slice(back, span + 4).unwrap_or_else(|| {
+                    line.assemble(back, &mut reader.gathered[..span + 4]);
+                    &reader.gathered[..span + 4]
+                });
+                let sweep = Sweep {
+                    window: &window[2..],
+                    share: LAGRANGE,
+                    fraction: top as f32 - from,
+                    slope: (from - *to) / BLOCK as f32,
+                };
+                sweep.read::<V>(out);
             }
         }
         simd.run(Read(self, line, delays, out));
     }
-
-    #[inline(always)]
-    fn read<V: Lanes, const EARS: usize>(
-        &mut self,
-        line: &DelayLine,
-        share: f32,
-        dulling: f32,
-        [mut from, mut to]: [[f32; EARS]; 2],
-        out: &mut [Block; EARS],
-    ) -> [f32; EARS] {
-        let reach = line.reach();
-        let longest = lesser(
-            greater(greater(from[0], from[EARS - 1]), SHORTEST_DELAY),
-            reach,
-        );
-        let floor = greater(longest - SPREAD, SHORTEST_DELAY);
-        let mut shortest = longest;
-        for (from, to) in from.iter_mut().zip(&mut to) {
-            *from = lesser(greater(*from, floor), longest);
-            *to = lesser(
-                greater(*to, greater(*from - SLEW, floor)),
-                lesser(*from + SLEW, reach),
-            );
-            shortest = lesser(shortest, lesser(*from, *to));
-        }
-        let top = whole(longest) + 1;
-        let span = ((top - whole(shortest)) as usize + BLOCK + 7)
-            .next_multiple_of(16)
-            .min(WINDOW - 16);
-        let window = line.window(top as usize + BLOCK + 4, &mut self.gathered[..span + 4]);
-        let window = if dulling > 0.0 {
-            dull::<V>(window, dulling, &mut self.dulled[..span]);
-            &self.dulled[..span]
-        } else {
-            &window[2..]
-        };
-        for ear in 0..EARS {
-            let back = whole(from[ear]) + 1;
-            let sweep = Sweep {
-                window: &window[(top - back) as usize..],
-                share,
-                fraction: back as f32 - from[ear],
-                slope: (from[ear] - to[ear]) / BLOCK as f32,
-            };
-            let fits = |width: usize| sweep.slope.abs() * (width - 1) as f32 <= 1.0;
-            if sweep.slope.abs() <= Sweep::GENTLE {
-                sweep.in_runs::<V>(&mut out[ear]);
-            } else if fits(V::WIDTH) {
-                sweep.across_samples::<V>(&mut out[ear]);
-            } else if fits(V::Narrower::WIDTH) {
-                sweep.across_samples::<V::Narrower>(&mut out[ear]);
-            } else {
-                sweep.across_samples::<f32>(&mut out[ear]);
-            }
-        }
-        to
-    }
 }
 
+/// How far back a window starts and how long it is without its margins, in samples, for delays from
+/// `top` down by `range`.
 #[inline(always)]
-fn dull<V: Lanes>(window: &[f32], dulling: f32, out: &mut [f32]) {
-    let outer = V::splat(dulling * dulling);
-    let inner = V::splat(2.0 * dulling * (1.0 - 2.0 * dulling));
-    let centre = V::splat(1.0 - 4.0 * dulling + 6.0 * dulling * dulling);
-    let window = &window[..out.len() + 4];
-    for index in 0..out.len() / V::WIDTH {
-        let (x, out) = (
-            &window[index * V::WIDTH..][..V::WIDTH + 4],
-            &mut out[index * V::WIDTH..],
-        );
-        let sum = (V::load(&x[1..]) + V::load(&x[3..])).fma(inner, V::load(&x[2..]) * centre);
-        (V::load(x) + V::load(&x[4..])).fma(outer, sum).store(out);
-    }
+fn extent(top: i32, range: i32) -> (usize, usize) {
+    let span = (range as usize + BLOCK + 7).next_multiple_of(16);
+    (top as usize + BLOCK + 4, span.min(WINDOW - 16))
 }
 
-/// Output `n` lies at `2 + n + fraction + n * slope` in the window.
-struct Sweep<'a> {
-    window: &'a [f32],
-    share: f32,
-    fraction: f32,
-    slope: f32,
+/// A group's reads of the newest block, one for each ear. They need [`correction`].
+pub(super) struct Reads<'a> {
+    aims: &'a Aims<'a>,
+    /// The delays at the end of the block, in samples.
+    pub(super) reached: [Wide; 2],
+    /// The whole delay at each window's start, and the most that a read is less.
+    top: WideInt,
+    range: WideInt,
+    /// Where each ear starts in the window, and its [`Sweep`].
+    skip: [WideInt; 2],
+    fraction: [Wide; 2],
+    slope: [Wide; 2],
+    /// Empty where a window has to be assembled.
+    windows: [&'a [f32]; GROUP],
+    /// The paths whose windows need no preparing.
+    in_place: Set,
 }
 
-impl Sweep<'_> {
-    const RUN: usize = 16;
-    /// Up to this slope, 4.3 m/s, a run reaches at most a tenth of a sample past its four points.
-    /// The error that this makes is below the kernel's own images.
-    const GENTLE: f32 = 0.2 / Self::RUN as f32;
-
-    /// Each run of samples uses the points that suit its middle.
+impl<'a> Reads<'a> {
+    /// Each ear's delay ramps from `from` towards `to`, in samples.
     #[inline(always)]
-    fn in_runs<V: Lanes>(&self, out: &mut Block) {
-        const ONE: f32 = (1 << 24) as f32;
-        let middle = (Self::RUN - 1) as f32 / 2.0;
-        // The position of each run's middle, in fixed point, which keeps this off the vector units.
-        let mut position = whole((self.fraction + middle * self.slope) * ONE);
-        let step = whole(Self::RUN as f32 * self.slope * ONE);
-        let mut offset =
-            V::load(&COUNTING).fma(V::splat(self.slope), V::splat(self.fraction + 2.0));
-        let last = self.window.len().saturating_sub(Self::RUN + 3);
-        for (run, out) in out
-            .as_chunks_mut::<{ Sweep::RUN }>()
-            .0
-            .iter_mut()
-            .enumerate()
-        {
-            // At a gentle slope the position stays between -2 and 3.
-            let shift = ((position >> 24) + 2) as usize & 7;
-            let first = (run * Self::RUN + shift).wrapping_sub(1);
-            let window = &self.window[first.min(last)..][..Self::RUN + 3];
-            for n in (0..Self::RUN).step_by(V::WIDTH) {
-                let x = &window[n..];
-                let points = [
-                    V::load(x),
-                    V::load(&x[1..]),
-                    V::load(&x[2..]),
-                    V::load(&x[3..]),
-                ];
-                let fraction = offset - V::splat(COUNTING[shift]);
-                self.interpolate(points, fraction).store(&mut out[n..]);
-                offset = offset + V::splat(self.slope * V::WIDTH as f32);
+    pub(super) fn plan(
+        lanes: Set,
+        aims: &'a Aims,
+        mut from: [Wide; 2],
+        mut to: [Wide; 2],
+        pages: &mut NextPages,
+    ) -> Self {
+        let mut reach = Wide::ZERO;
+        for lane in lanes {
+            reach.put(lane, aims.lines[lane].reach());
+        }
+        let least = Wide::splat(SHORTEST_DELAY);
+        let longest = from[0].fast_max(from[1]).fast_max(least).fast_min(reach);
+        let floor = (longest - SPREAD).fast_max(least);
+        let top = longest.fast_trunc_int() + 1;
+        let (mut shortest, mut skip) = (longest, [top; 2]);
+        let (mut fraction, mut slope) = (from, from);
+        for ear in 0..2 {
+            let (from, to) = (&mut from[ear], &mut to[ear]);
+            *from = from.fast_max(floor).fast_min(longest);
+            *to = to.fast_max((*from - SLEW).fast_max(floor));
+            *to = to.fast_min((*from + SLEW).fast_min(reach));
+            shortest = shortest.fast_min(from.fast_min(*to));
+            let back = from.fast_trunc_int() + 1;
+            skip[ear] = top - back;
+            fraction[ear] = back.round_float() - *from;
+            slope[ear] = (*from - *to) * (1.0 / BLOCK as f32);
+        }
+        let range = top - shortest.fast_trunc_int();
+        let mut windows = [&[][..]; GROUP];
+        let mut in_place = !Set::above(aims.dulling, 0.0);
+        for lane in lanes {
+            let (back, span) = extent(top.at(lane), range.at(lane));
+            windows[lane] = aims.lines[lane].slice(back, span + 4).unwrap_or_default();
+            if windows[lane].is_empty() {
+                in_place.put(lane, false);
             }
-            position += step;
+            pages.note(windows[lane]);
+        }
+        Self {
+            aims,
+            reached: to,
+            top,
+            range,
+            skip,
+            fraction,
+            slope,
+            windows,
+            in_place,
         }
     }
 
-    /// The delay passes a whole sample at most once in a vector, so each lane picks one of two
-    /// neighbouring loads, and nothing is gathered.
+    /// Fetches a path's window.
     #[inline(always)]
-    fn across_samples<V: Lanes>(&self, out: &mut Block) {
-        let last = self.window.len().saturating_sub(V::WIDTH + 4);
-        let one = V::splat(1.0);
-        let across = V::load(&COUNTING) * V::splat(self.slope);
-        let lowest = (self.slope * (V::WIDTH - 1) as f32).min(0.0) + BLOCK as f32;
-        for n in (0..BLOCK).step_by(V::WIDTH) {
-            let first = self.fraction + self.slope * n as i32 as f32;
-            let shift = whole(first + lowest) - BLOCK as i32;
-            let offset = across + V::splat(first - shift as f32);
-            let x = &self.window[((n as i32 + 1 + shift) as usize).min(last)..][..V::WIDTH + 4];
-            let (a, b, c) = (V::load(x), V::load(&x[1..]), V::load(&x[2..]));
-            let (d, e) = (V::load(&x[3..]), V::load(&x[4..]));
-            let points = [
-                offset.at_least(one, b, a),
-                offset.at_least(one, c, b),
-                offset.at_least(one, d, c),
-                offset.at_least(one, e, d),
-            ];
-            let fraction = offset.at_least(one, offset - one, offset);
-            self.interpolate(points, fraction).store(&mut out[n..]);
+    pub(super) fn prefetch(&self, lane: Option<usize>) {
+        let window = lane.map_or(&[][..], |lane| self.windows[lane]);
+        if let (Some(start), Some(end)) = (window.first_chunk::<BLOCK>(), window.last_chunk::<48>())
+        {
+            prefetch(start);
+            prefetch(end);
         }
     }
 
-    /// The value at `f` of the way from `b` to `c`.
+    /// Filters a path's window, if it cannot be read where it lies. Paths take turns at the `buffer`.
     #[inline(always)]
-    fn interpolate<V: Lanes>(&self, [a, b, c, d]: [V; 4], f: V) -> V {
-        let (sixth, share) = (V::splat(1.0 / 6.0), V::splat(self.share));
-        let g = V::splat(1.0) - f;
-        let rise = c - b;
-        let early = (g * g).fma(sixth, share).fma(rise - (b - a), b);
-        let late = (f * f).fma(sixth, share).fma((d - c) - rise, c);
-        f.fma(late - early, early)
+    pub(super) fn prepare<V: Lanes>(&self, lane: usize, reader: &mut DelayReader, buffer: usize) {
+        if self.in_place.has(lane) {
+            return;
+        }
+        let mut window = self.windows[lane];
+        if window.is_empty() {
+            let (back, span) = extent(self.top.at(lane), self.range.at(lane));
+            self.aims.lines[lane].assemble(back, &mut reader.gathered[..span + 4]);
+            window = &reader.gathered[..span + 4];
+        }
+        let dulled = &mut reader.dulled[buffer % 2][..window.len() - 4];
+        dull::<V>(window, self.aims.dulling.at(lane), dulled);
+    }
+
+    /// Reads a path that has been prepared.
+    #[inline(always)]
+    pub(super) fn read<V: Lanes>(
+        &self,
+        lane: usize,
+        reader: &DelayReader,
+        buffer: usize,
+        out: &mut [Block; 2],
+    ) {
+        let window = if self.in_place.has(lane) {
+            &self.windows[lane][2..]
+        } else {
+            &reader.dulled[buffer % 2]
+        };
+        for (ear, out) in out.iter_mut().enumerate() {
+            let sweep = Sweep {
+                window: &window[self.skip[ear].at(lane) as usize..],
+                share: SHARE,
+                fraction: self.fraction[ear].at(lane),
+                slope: self.slope[ear].at(lane),
+            };
+            sweep.read::<V>(out);
+        }
     }
 }

@@ -9,7 +9,7 @@ use super::batch::Signal;
 use super::delay_read::{CORRECTION_LATENCY, CORRECTION_TAPS, SHORTEST_DELAY, correction};
 use super::{Buses, SpeakerLayout, Weights};
 use crate::hrtf::{Cursor, Hrtf, Placement};
-use crate::simd::{Simd, greater};
+use crate::simd::{Simd, Wide};
 use crate::{BLOCK, Block};
 
 /// What the renderer plays to, with its filters prepared. Make it and drop it off the audio thread.
@@ -68,10 +68,7 @@ impl Output {
 
     /// The sample rate that it was prepared for, in Hz. Loudspeakers suit any.
     pub(crate) fn sample_rate(&self) -> Option<u32> {
-        match &*self.kind {
-            Kind::Headphones(hrtf, _) => Some(hrtf.sample_rate()),
-            Kind::Speakers(_) => None,
-        }
+        self.hrtf().map(Hrtf::sample_rate)
     }
 
     pub(crate) fn layout(&self) -> Option<&SpeakerLayout> {
@@ -82,8 +79,11 @@ impl Output {
     }
 
     #[inline(always)]
-    pub(crate) fn is_headphones(&self) -> bool {
-        matches!(*self.kind, Kind::Headphones(..))
+    pub(super) fn hrtf(&self) -> Option<&Hrtf> {
+        match &*self.kind {
+            Kind::Headphones(hrtf, _) => Some(hrtf),
+            Kind::Speakers(_) => None,
+        }
     }
 
     pub(crate) fn is_ringing(&self) -> bool {
@@ -100,11 +100,10 @@ impl Output {
 
     /// The delay to read, so that the sound comes out `delay` samples after it was written.
     #[inline(always)]
-    pub(super) fn centre_delay(&self, delay: f32) -> f32 {
-        greater(delay - CORRECTION_LATENCY as f32, self.shortest)
+    pub(super) fn centre_delay(&self, delay: Wide) -> Wide {
+        (delay - CORRECTION_LATENCY as f32).fast_max(self.shortest.into())
     }
 
-    #[inline(always)]
     pub(super) fn place(
         &self,
         position: Vec3A,

@@ -54,12 +54,12 @@ impl Kernel for ShelfBank<'_> {
             for n in (0..BLOCK).step_by(width) {
                 V::transpose(&signals[n..], BLOCK, &mut samples[n * width..], width);
             }
-            for shelf in 0..4 {
-                if self.active & (1 << shelf) != 0 {
-                    let corner = self.corners[shelf];
-                    let from = design(corner, V::load(&values[(FROM + shelf) * width..]));
-                    let to = design(corner, V::load(&values[(TO + shelf) * width..]));
-                    filter(samples, &mut values[2 * shelf * width..], from, to);
+            let mut active = (0..4).filter(|shelf| self.active & (1 << shelf) != 0);
+            while let Some(first) = active.next() {
+                // One shelf waits on its own last sample; two together keep the processor busy.
+                match active.next() {
+                    Some(second) => filter::<V, 2>(samples, values, self.corners, [first, second]),
+                    None => filter::<V, 1>(samples, values, self.corners, [first]),
                 }
             }
             for n in (0..BLOCK).step_by(width) {
@@ -99,28 +99,48 @@ fn design<V: Lanes>(corner: f32, decibels: V) -> [V; 5] {
     ]
 }
 
+/// Runs `samples` through the `shelves` in turn. `values` holds the rows' columns.
 #[inline(always)]
-fn filter<V: Lanes>(samples: &mut [f32], states: &mut [f32], from: [V; 5], to: [V; 5]) {
+fn filter<V: Lanes, const N: usize>(
+    samples: &mut [f32],
+    values: &mut [f32],
+    corners: Vec4,
+    shelves: [usize; N],
+) {
     /// Samples between steps of the coefficients.
     const RUN: usize = 4;
-    let (mut c, mut step) = (from, to);
-    for (step, from) in step.iter_mut().zip(from) {
-        *step = (*step - from) * V::splat(RUN as f32 / BLOCK as f32);
+    let zero = V::splat(0.0);
+    let (mut terms, mut steps, mut states) = ([[zero; 5]; N], [[zero; 5]; N], [[zero; 2]; N]);
+    for (index, shelf) in shelves.into_iter().enumerate() {
+        let column = |column: usize| &values[column * V::WIDTH..];
+        terms[index] = design(corners[shelf], V::load(column(FROM + shelf)));
+        steps[index] = design(corners[shelf], V::load(column(TO + shelf)));
+        for (step, from) in steps[index].iter_mut().zip(terms[index]) {
+            *step = (*step - from) * V::splat(RUN as f32 / BLOCK as f32);
+        }
+        states[index] = [V::load(column(2 * shelf)), V::load(column(2 * shelf + 1))];
     }
-    let (mut band, mut low) = (V::load(states), V::load(&states[V::WIDTH..]));
     for run in samples.chunks_exact_mut(RUN * V::WIDTH) {
         for sample in run.chunks_exact_mut(V::WIDTH) {
-            let high = V::load(sample) - low;
-            high.fma(c[3], band.fma(c[4], low)).store(sample);
-            (band, low) = (
-                high.fma(c[1], band * c[0]),
-                high.fma(c[2], band.fma(c[1], low)),
-            );
+            let mut x = V::load(sample);
+            for (c, [band, low]) in terms.iter().zip(&mut states) {
+                let high = x - *low;
+                x = high.fma(c[3], band.fma(c[4], *low));
+                (*band, *low) = (
+                    high.fma(c[1], *band * c[0]),
+                    high.fma(c[2], band.fma(c[1], *low)),
+                );
+            }
+            x.store(sample);
         }
-        for (c, step) in c.iter_mut().zip(step) {
-            *c = *c + step;
+        for (terms, steps) in terms.iter_mut().zip(&steps) {
+            for (term, &step) in terms.iter_mut().zip(steps) {
+                *term = *term + step;
+            }
         }
     }
-    band.store(states);
-    low.store(&mut states[V::WIDTH..]);
+    for (shelf, [band, low]) in shelves.into_iter().zip(states) {
+        band.store(&mut values[2 * shelf * V::WIDTH..]);
+        low.store(&mut values[(2 * shelf + 1) * V::WIDTH..]);
+    }
 }

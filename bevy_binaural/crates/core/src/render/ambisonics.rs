@@ -1,12 +1,14 @@
 //! AmbiX beds, played through virtual loudspeakers that stay fixed in the world.
 
+use std::array::from_fn;
 use std::f32::consts::TAU;
 
 use glam::{Vec3A, Vec4};
 
 use super::context::Context;
 use crate::hrtf::MAX_BASIS;
-use crate::mix::{Aim, DelayLine, Start, Tap};
+use crate::mix::{Aims, DelayLine, Start, Starts, Taps};
+use crate::simd::{GROUP, Set, Wide};
 use crate::smoothing::{Fade, rate};
 use crate::source::MAX_CHANNELS;
 use crate::{BLOCK, Block};
@@ -15,6 +17,8 @@ use crate::{BLOCK, Block};
 pub(super) struct Bed {
     order: usize,
     speakers: Vec<Speaker>,
+    /// For each group of loudspeakers and each mixer.
+    taps: Vec<[Taps; 2]>,
     /// The loudspeakers add in amplitude at low frequencies and in power at high ones, which this
     /// gain makes up for.
     treble_gain: f32,
@@ -28,7 +32,6 @@ struct Speaker {
     direction: Vec3A,
     gains: [f32; MAX_CHANNELS],
     line: DelayLine,
-    taps: [Tap; 2],
 }
 
 impl Bed {
@@ -46,13 +49,12 @@ impl Bed {
                 let harmonics = harmonics(direction);
                 Speaker {
                     direction,
-                    gains: std::array::from_fn(|channel| {
+                    gains: from_fn(|channel| {
                         let degree = channel.isqrt();
                         let scale = f32::from(degree <= order) * (2 * degree + 1) as f32;
                         area * scale * weights[degree] * harmonics[channel]
                     }),
                     line: DelayLine::new(4 * BLOCK),
-                    taps: [Tap::new(None), Tap::new(None)],
                 }
             })
             .collect();
@@ -64,6 +66,9 @@ impl Bed {
             .sum();
         Self {
             order,
+            taps: (speakers.chunks(GROUP))
+                .map(|_| [Taps::new(None), Taps::new(None)])
+                .collect(),
             speakers,
             treble_gain: power.sqrt().recip(),
             bass: [0.0; MAX_CHANNELS],
@@ -103,34 +108,42 @@ impl Bed {
                 }
             });
         }
-        let current = context.current;
-        let start = |mixer| {
-            if mixer == current {
-                Fade::FULL
-            } else {
-                Fade::SILENT
-            }
-        };
-        let fades = self.fades.get_or_insert([0, 1].map(start));
+        self.mix(gain, context);
+    }
+
+    /// Mixes the loudspeakers, and crossfades them when the output changes.
+    fn mix(&mut self, gain: f32, context: &mut Context) {
+        let (current, first) = (context.current, self.fades.is_none());
+        let fades = self.fades.get_or_insert([Fade::SILENT; 2]);
+        if first {
+            fades[current] = Fade::FULL;
+        }
         for (mixer, fade) in fades.iter_mut().enumerate() {
-            let idle = mixer != current && *fade == Fade::SILENT;
+            let mut starts = Starts::default();
+            match *fade {
+                Fade::SILENT if mixer != current => continue,
+                Fade::SILENT => starts.restart(Set::ALL, Start::FromSilence),
+                _ if first => starts.restart(Set::ALL, Start::AtFullLevel),
+                _ => {}
+            }
             let share = fade.step(mixer == current, context.fade_step);
-            context.old_in_use |= mixer != current && !idle;
-            for speaker in &mut self.speakers {
-                if idle {
-                    speaker.taps[mixer].start = Start::FromSilence;
-                    continue;
-                }
-                let aim = Aim {
-                    position: context.to_head * speaker.direction * Self::RADIUS,
-                    shelves: Vec4::ZERO,
-                    delay: 0.0,
-                    gain: gain * share,
-                    dulling: 0.0,
-                    spread: 0.0,
-                    detail: MAX_BASIS,
+            context.old_in_use |= mixer != current;
+            for (speakers, taps) in self.speakers.chunks(GROUP).zip(&mut self.taps) {
+                let speaker = |lane: usize| &speakers[lane.min(speakers.len() - 1)];
+                let aims = Aims {
+                    lines: from_fn(|lane| &speaker(lane).line),
+                    positions: from_fn(|lane| {
+                        context.to_head * speaker(lane).direction * Self::RADIUS
+                    }),
+                    shelves: [Vec4::ZERO; GROUP],
+                    delay: Wide::ZERO,
+                    gain: Wide::splat(gain * share),
+                    dulling: Wide::ZERO,
+                    spread: Wide::ZERO,
+                    detail: Wide::splat(MAX_BASIS as f32),
                 };
-                context.mixers[mixer].add(&speaker.line, &mut speaker.taps[mixer], &aim);
+                let lanes = Set::first(speakers.len());
+                context.mixers[mixer].add(lanes, &aims, starts, &mut taps[mixer]);
             }
         }
     }

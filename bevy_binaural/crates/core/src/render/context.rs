@@ -2,23 +2,21 @@
 
 use glam::{Mat3A, Vec3A};
 
-use super::paths::PathState;
-use super::point::Point;
 use super::trails::Trails;
 use super::{Probe, RendererSettings};
-use crate::mix::{AirFilters, DelayLine, DelayReader, MAX_SPEAKERS, Mixer, ShelfFit};
+use crate::mix::{AirFilters, DelayReader, MAX_SPEAKERS, Mixer, ShelfFit};
 use crate::reverb::ReverbBank;
-use crate::simd::{NextPages, Simd};
+use crate::simd::Simd;
 use crate::smoothing::rate;
 use crate::source::{MAX_CHANNELS, Reader};
 use crate::{BLOCK, Block};
 
-// The pools hand out boxes, so that a voice takes one without copying or allocating.
-#[allow(clippy::vec_box)]
 pub(super) struct Context {
     /// A block's length, in seconds.
     pub(super) interval: f32,
     pub(super) samples_per_metre: f32,
+    /// To the head's centre, in samples.
+    pub(super) longest_delay: f32,
     /// The share of a path's or a voice's fade that passes in a block.
     pub(super) fade_step: f32,
     /// The smoothing rates of a voice's controls and of a path's gains.
@@ -48,11 +46,8 @@ pub(super) struct Context {
 
     pub(super) reader: Reader,
     pub(super) delay_reader: Box<DelayReader>,
-    pub(super) pages: NextPages,
     pub(super) trails: Trails,
     pub(super) reverb: ReverbBank,
-    pub(super) free_points: Vec<Box<Point>>,
-    pub(super) free_paths: Vec<Box<PathState>>,
     /// Room for a source's channels.
     pub(super) channels: Box<[Block; MAX_CHANNELS]>,
     pub(super) out: Box<[Block; MAX_SPEAKERS]>,
@@ -69,16 +64,11 @@ impl Context {
         let interval = BLOCK as f32 / sample_rate as f32;
         let simd = Simd::new(settings.instruction_set);
         let probe = Probe::default();
-        let longest = (settings.max_distance * settings.samples_per_metre()) as usize + 1;
-        let slots = settings.path_slots();
-        // The lines come after all the points, which then share few pages.
-        let mut points = reversed((0..settings.lines()).map(Point::new));
-        points
-            .iter_mut()
-            .for_each(|point| point.line = DelayLine::new(longest));
+        let (longest, slots) = (settings.longest_delay(), settings.path_slots());
         Self {
             interval,
             samples_per_metre: settings.samples_per_metre(),
+            longest_delay: longest as f32,
             fade_step: interval / Self::FADE_TIME,
             control_rate: rate(interval, Self::CONTROL_TIME),
             path_rate: rate(interval, Self::PATH_TIME),
@@ -98,11 +88,8 @@ impl Context {
             old_in_use: false,
             reader: Reader::new(sample_rate, simd),
             delay_reader: DelayReader::new(),
-            pages: NextPages::NONE,
-            trails: Trails::new(settings.lines(), longest.div_ceil(BLOCK)),
+            trails: Trails::new(settings.lines(), longest / BLOCK),
             reverb: ReverbBank::new(sample_rate),
-            free_points: points,
-            free_paths: reversed((0..slots).map(PathState::new)),
             channels: Box::new([[0.0; BLOCK]; MAX_CHANNELS]),
             out: Box::new([[0.0; BLOCK]; MAX_SPEAKERS]),
         }
@@ -120,11 +107,4 @@ impl Context {
         self.moves -= usize::from(allowed);
         allowed
     }
-}
-
-/// A pool that is popped in the order of allocation, which is the order of memory.
-fn reversed<T>(items: impl Iterator<Item = T>) -> Vec<Box<T>> {
-    let mut pool: Vec<_> = items.map(Box::new).collect();
-    pool.reverse();
-    pool
 }

@@ -117,6 +117,16 @@ impl Attenuation {
         }
     }
 
+    /// The amplitude at 1 m that gives the [`gain`](Self::gain) at `distance` by the inverse law.
+    #[inline(always)]
+    pub(super) fn strength(&self, distance: f32) -> f32 {
+        if self.rolloff == Rolloff::Inverse && distance < 0.8 * self.range {
+            self.reference
+        } else {
+            self.gain(distance) * greater(distance, self.nearest)
+        }
+    }
+
     /// The amplitude at `distance` metres.
     #[inline(always)]
     pub fn gain(&self, distance: f32) -> f32 {

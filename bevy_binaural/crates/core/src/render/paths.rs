@@ -1,212 +1,135 @@
-//! One path's way from the finder's updates to the mixer.
+//! The pool of paths. Each point's paths form a list through it.
 
-use glam::{Vec3A, Vec4};
+use glam::Vec3A;
 
 use super::context::Context;
-use super::trails::Trail;
-use crate::BLOCK;
-use crate::acoustics::{Path, Route};
-use crate::hrtf::MAX_BASIS;
-use crate::mix::{Aim, DelayLine, Start, Tap};
-use crate::simd::{greater, lesser, prefetch_start};
-use crate::smoothing::{Fade, Smoothed};
+use super::path_group::{Life, PathGroup};
+use super::point::Point;
+use crate::acoustics::Path;
+use crate::mix::Start;
+use crate::simd::{GROUP, Set};
 
-/// What a voice's paths share in one block.
-pub(super) struct Emission {
-    pub(super) volume: f32,
-    /// The amplitude of a path 1 m long, before its own losses and the volume.
-    pub(super) strength: f32,
-    /// Paths shorter than this, in metres, are no louder.
-    pub(super) nearest: f32,
-    /// Metres taken off every delay, to scale Doppler shift.
-    pub(super) shortcut: f32,
-    pub(super) spread: f32,
-    /// The amplitude of the strongest path in the last block, before the volume.
-    pub(super) strongest: f32,
+pub(super) struct Paths {
+    groups: Vec<PathGroup>,
+    links: Vec<Link>,
+    /// The groups before this one are full.
+    first_open: usize,
+    /// The groups from this one on are empty.
+    end: usize,
+    free: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Life {
-    Wanted,
-    /// Fading out, but it may be wanted again.
-    Leaving,
-    /// Fading out where it last was, after a cut.
-    Frozen,
-}
+/// The slot of a point's first path, or of the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct PathList(Option<u32>);
 
-#[derive(Debug)]
-#[repr(C)]
-pub(super) struct PathState {
-    /// The voice's next path.
-    pub(super) next: Option<Box<PathState>>,
+#[derive(Clone, Copy, Default)]
+struct Link {
     id: u64,
-    pub(super) life: Life,
-    mixer: u8,
-    /// Blocks until the smoothed values have reached their targets.
-    settling: u16,
-    fade: Fade,
-    /// The last block's length in metres, delay in samples, and amplitude after distance loss.
-    length: f32,
-    pub(super) delay: f32,
-    pub(super) amplitude: f32,
-    /// The path's level and colour as shelves, and their smoothed values.
-    target_level: f32,
-    level: Smoothed<f32>,
-    target_shelves: Vec4,
-    shelves: Smoothed<Vec4>,
-    /// Where it last came from, in world axes.
-    arrival: Vec3A,
-    /// What is left of the steps in the route, in metres.
-    detour: Smoothed<Vec3A>,
-    route: Route,
-    tap: Tap,
+    next: PathList,
 }
 
-impl PathState {
-    /// A route that moves further than this in one update, in metres, is crossfaded.
-    const LONGEST_GLIDE: f32 = 1.5;
-
-    pub(super) fn new(slot: usize) -> Self {
+impl Paths {
+    pub(super) fn new(slots: usize) -> Self {
         Self {
-            next: None,
-            id: 0,
-            life: Life::Leaving,
-            fade: Fade::SILENT,
-            mixer: 0,
-            settling: 0,
-            arrival: Vec3A::ZERO,
-            length: 0.0,
-            delay: 0.0,
-            amplitude: 0.0,
-            target_level: 0.0,
-            level: Smoothed::new(0.0),
-            target_shelves: Vec4::ZERO,
-            shelves: Smoothed::new(Vec4::ZERO),
-            detour: Smoothed::new(Vec3A::ZERO),
-            route: Route::Direct,
-            tap: Tap::new(Some(slot)),
+            groups: (0..slots).step_by(GROUP).map(PathGroup::new).collect(),
+            links: vec![Link::default(); slots],
+            first_open: 0,
+            end: 0,
+            free: slots,
         }
     }
 
-    pub(super) fn is(&self, path: &Path) -> bool {
-        self.id == path.id && self.life != Life::Frozen
+    /// How many more paths there is room for.
+    pub(super) fn free(&self) -> usize {
+        self.free
     }
 
-    #[inline(always)]
-    pub(super) fn prefetch(&self) {
-        prefetch_start(self, size_of::<Self>() - Tap::SELDOM_USED);
+    fn slots(links: &[Link], list: PathList) -> impl Iterator<Item = usize> {
+        std::iter::successors(list.0, |&slot| links[slot as usize].next.0).map(|slot| slot as usize)
     }
 
-    pub(super) fn is_gone(&self) -> bool {
-        self.life != Life::Wanted && self.fade == Fade::SILENT
+    /// The paths' delays in the last block, in samples.
+    pub(super) fn delays(&self, list: PathList) -> impl Iterator<Item = f32> {
+        Self::slots(&self.links, list).map(|slot| self.groups[slot / GROUP].delay(slot))
     }
 
-    pub(super) fn begin(&mut self, path: &Path, start: Start, mixer: usize, context: &Context) {
-        self.aim_at(path, context);
-        self.fade = if start == Start::AtFullLevel {
-            Fade::FULL
-        } else {
-            Fade::SILENT
-        };
-        self.mixer = mixer as u8;
-        self.level = Smoothed::new(self.target_level);
-        self.shelves = Smoothed::new(self.target_shelves);
-        self.detour = Smoothed::new(Vec3A::ZERO);
-        (self.delay, self.amplitude) = (-1.0, 0.0);
-        self.tap.start = start;
-    }
-
-    /// Takes a new version of the path, unless it has moved too far to glide there.
-    pub(super) fn update(&mut self, path: &Path, emitter: Vec3A, context: &Context) -> bool {
-        if path.route != self.route {
-            let step = self.route.arrival(emitter, context.listener)
-                - path.route.arrival(emitter, context.listener);
-            if !(0.0..Self::LONGEST_GLIDE).contains(&step.length()) {
-                self.life = Life::Frozen;
-                return false;
-            }
-            self.detour.shift(step);
+    /// Moves every path on to `life`, unless it is frozen.
+    pub(super) fn retire(&mut self, list: PathList, life: Life) {
+        for slot in Self::slots(&self.links, list) {
+            self.groups[slot / GROUP].retire(slot, life);
         }
-        self.aim_at(path, context);
-        true
     }
 
-    fn aim_at(&mut self, path: &Path, context: &Context) {
-        let (level, shelves) = context.fit.fit(path.colour);
-        (self.target_level, self.target_shelves) = (path.level.min(1e3) * level, shelves);
-        (self.id, self.route, self.life) = (path.id, path.route, Life::Wanted);
-        // Twenty time constants leave less than a rounding error.
-        self.settling = (20.0 / context.path_rate) as u16;
-    }
-
-    #[inline(always)]
-    pub(super) fn render(
+    /// Gives `path` to the one with its id, and returns whether there is one that can glide there.
+    pub(super) fn update(
         &mut self,
-        line: &DelayLine,
-        trail: Trail,
-        emission: &Emission,
-        context: &mut Context,
-    ) {
-        if self.settling > 0 {
-            self.settling -= 1;
-            self.level.step(self.target_level, context.path_rate);
-            self.shelves.step(self.target_shelves, context.path_rate);
-            self.detour.step(Vec3A::ZERO, context.path_rate);
-        }
-        if self.life != Life::Frozen {
-            if self.delay < 0.0 {
-                self.delay = 0.0;
-                for _ in 0..3 {
-                    self.locate(line, trail, emission, context);
-                }
-            }
-            self.locate(line, trail, emission, context);
-            self.amplitude =
-                self.level.value() * emission.strength / greater(self.length, emission.nearest);
-        }
+        list: PathList,
+        path: &Path,
+        emitter: Vec3A,
+        context: &Context,
+    ) -> bool {
+        Self::slots(&self.links, list)
+            .find(|&slot| {
+                self.links[slot].id == path.id && !self.groups[slot / GROUP].is_frozen(slot)
+            })
+            .is_some_and(|slot| self.groups[slot / GROUP].update(slot, path, emitter, context))
+    }
 
-        let share = |share: f32| self.amplitude >= share * emission.strongest;
-        let kept = self.life == Life::Wanted && share(lesser(0.8 - context.quality, 0.7));
-        let was_silent = self.fade == Fade::SILENT;
-        let fade = self.fade.step(kept, context.fade_step);
-        context.old_in_use |= usize::from(self.mixer) != context.current;
-        if was_silent && !kept {
-            self.tap.start = Start::FromSilence;
-        } else if !line.has_arrived(self.delay) || line.has_passed(self.delay) {
-            self.tap.start = Start::AtFullLevel;
-        } else {
-            let detail = if context.crowded && !share(0.125) {
-                4
-            } else if context.crowded && !share(0.5) || context.quality < 0.9 {
-                8
-            } else {
-                MAX_BASIS
-            };
-            let (dulling, air) = context.air.at(self.length);
-            let aim = Aim {
-                position: context.to_head * self.arrival,
-                shelves: self.shelves.value() + air,
-                dulling,
-                delay: self.delay,
-                gain: self.amplitude * emission.volume * fade,
-                spread: emission.spread,
-                detail,
-            };
-            context.mixers[usize::from(self.mixer & 1)].add(line, &mut self.tap, &aim);
+    /// Adds a path of the point with the index `point`. It takes the lowest free slot, which keeps
+    /// the groups full.
+    pub(super) fn begin(
+        &mut self,
+        list: &mut PathList,
+        point: usize,
+        path: &Path,
+        (start, mixer): (Start, usize),
+        context: &Context,
+    ) {
+        let mut groups = self.groups.iter().enumerate().skip(self.first_open);
+        let open = groups.find_map(|(index, group)| Some(index * GROUP + (!group.used()).next()?));
+        let Some(slot) = open.filter(|&slot| slot < self.links.len()) else {
+            return;
+        };
+        self.first_open = slot / GROUP;
+        self.end = self.end.max(self.first_open + 1);
+        self.free -= 1;
+        self.groups[slot / GROUP].begin(slot, point, path, (start, mixer), context);
+        self.links[slot] = Link {
+            id: path.id,
+            next: std::mem::replace(list, PathList(Some(slot as u32))),
+        };
+    }
+
+    /// Ends all of a point's paths at once.
+    pub(super) fn clear(&mut self, list: &mut PathList) {
+        while let Some(slot) = list.0 {
+            self.remove(list, slot as usize);
         }
     }
 
-    /// One step towards the delay that equals the distance from where the emitter was that long
-    /// ago. A step a block keeps up with anything slower than sound.
+    fn remove(&mut self, list: &mut PathList, slot: usize) {
+        let (link, next) = (PathList(Some(slot as u32)), self.links[slot].next);
+        let before = (*list != link)
+            .then(|| Self::slots(&self.links, *list).find(|&other| self.links[other].next == link));
+        *before.flatten().map_or(list, |at| &mut self.links[at].next) = next;
+        self.groups[slot / GROUP].end(slot);
+        self.first_open = self.first_open.min(slot / GROUP);
+        self.free += 1;
+    }
+
+    /// Mixes a block of every path, and frees those that have faded out.
     #[inline(always)]
-    fn locate(&mut self, line: &DelayLine, trail: Trail, emission: &Emission, context: &Context) {
-        let emitter = context.trails.at(trail, self.delay / BLOCK as f32);
-        let arrival = self.route.arrival(emitter, context.listener) + self.detour.value();
-        let length = arrival.length();
-        if length.is_finite() {
-            (self.arrival, self.length) = (arrival, length);
-            let delay = (length - emission.shortcut) * context.samples_per_metre;
-            self.delay = lesser(greater(delay, 0.0), line.longest());
+    pub(super) fn render(&mut self, points: &mut [Point], context: &mut Context) {
+        for index in 0..std::mem::take(&mut self.end) {
+            if self.groups[index].used() == Set::NONE {
+                continue;
+            }
+            self.end = index + 1;
+            for lane in self.groups[index].render(points, context) {
+                let point = &mut points[self.groups[index].point(lane)];
+                self.remove(&mut point.paths, index * GROUP + lane);
+            }
         }
     }
 }

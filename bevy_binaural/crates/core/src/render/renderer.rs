@@ -60,7 +60,7 @@ impl Renderer {
         context.mixers[0].output = Some(output);
         Ok(Self {
             settings: settings.clone(),
-            voices: Voices::new(settings.max_sounds),
+            voices: Voices::new(settings),
             listener: Listener::new(context.interval),
             context,
             clock: GameClock::default(),
@@ -200,7 +200,6 @@ impl Renderer {
         context.returns = 4 + self.settings.max_voices / Self::HANDOVER;
         context.old_in_use = false;
         context.trails.begin_block();
-        context.pages.touch();
         context.crowded = self.statistics.paths > Self::CROWD;
         context.out[..self.channels].as_flattened_mut().fill(0.0);
 

@@ -93,7 +93,7 @@ impl Sends {
         let gain = gain * self.fade.step(!self.cutting, context.fade_step);
         let from = self.delay.unwrap_or(delay);
         let to = if self.cutting { from } else { delay };
-        let sounding = line.has_arrived(from) && !line.has_passed(from);
+        let sounding = line.sounding().contains(&from);
         let mut signal: Block = [0.0; BLOCK];
         let mut delays = [from, to];
         if sounding {

@@ -1,7 +1,7 @@
 //! What a renderer is built with.
 
 use super::{InstructionSet, Output};
-use crate::SPEED_OF_SOUND;
+use crate::{BLOCK, SPEED_OF_SOUND};
 
 /// The sizes and constants of a [`Renderer`](super::Renderer), which takes all its memory at once.
 #[derive(Clone, Debug, PartialEq)]
@@ -71,6 +71,11 @@ impl RendererSettings {
     /// A cut crossfades two of each voice's paths for a moment.
     pub(super) fn path_slots(&self) -> usize {
         2 * self.lines() + self.max_reflections + self.max_reflections / 2
+    }
+
+    /// To the head's centre, in samples.
+    pub(super) fn longest_delay(&self) -> usize {
+        ((self.max_distance * self.samples_per_metre()) as usize + 1).next_multiple_of(BLOCK)
     }
 
     pub(super) fn samples_per_metre(&self) -> f32 {

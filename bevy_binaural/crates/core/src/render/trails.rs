@@ -2,8 +2,6 @@
 
 use glam::Vec3A;
 
-use crate::simd::{prefetch, whole};
-
 /// A row of positions for each recent block, with a column for each voice. Voices are rendered one
 /// after another at similar delays, so this keeps their reads together in memory.
 pub(super) struct Trails {
@@ -57,18 +55,10 @@ impl Trails {
         &self.positions[row.checked_sub(self.rows).unwrap_or(row) * self.columns + trail.column]
     }
 
+    /// The position `blocks` ago, and the share `further` of one more.
     #[inline(always)]
-    pub(super) fn prefetch(&self, trail: Trail, blocks_ago: f32) {
-        prefetch(std::slice::from_ref(
-            self.entry(trail, whole(blocks_ago) as usize),
-        ));
-    }
-
-    #[inline(always)]
-    pub(super) fn at(&self, trail: Trail, blocks_ago: f32) -> Vec3A {
-        let blocks = whole(blocks_ago);
-        let later = *self.entry(trail, blocks as usize);
-        let earlier = *self.entry(trail, blocks as u32 as usize + 1);
-        later + (earlier - later) * (blocks_ago - blocks as f32)
+    pub(super) fn at(&self, trail: Trail, blocks: usize, further: f32) -> Vec3A {
+        let (later, earlier) = (*self.entry(trail, blocks), *self.entry(trail, blocks + 1));
+        later + (earlier - later) * further
     }
 }

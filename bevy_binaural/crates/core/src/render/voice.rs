@@ -8,7 +8,8 @@ use super::ambisonics::Bed;
 use super::context::Context;
 use super::measured_room::MeasuredRoom;
 use super::motion::{FrameTime, Motion};
-use super::point::{MAX_PATHS, Point, Propagation};
+use super::point::{MAX_PATHS, Propagation};
+use super::points::{PointId, Points};
 use super::sends::MAX_SENDS;
 use super::{Stage, VoiceParams};
 use crate::BLOCK;
@@ -48,7 +49,7 @@ struct State {
 #[derive(Debug)]
 enum Kind {
     /// None while virtual.
-    Point(Option<Box<Point>>),
+    Point(Option<PointId>),
     Stereo,
     Bed(Box<Bed>),
     MeasuredRoom(Box<MeasuredRoom>),
@@ -231,32 +232,29 @@ impl Voice {
     /// Fetches what rendering will touch. Each of the `steps` follows pointers that the one before
     /// has brought in.
     #[inline(always)]
-    pub(super) fn prefetch(&self, step: usize, context: &mut Context) {
+    pub(super) fn prefetch(&self, step: usize, points: &mut Points) {
         match (step, &self.0.kind) {
             (0, _) => prefetch(std::slice::from_ref(&*self.0)),
-            (1, Kind::Point(Some(point))) => prefetch(std::slice::from_ref(&**point)),
-            (2, Kind::Point(Some(point))) => point.prefetch_path(),
-            (3, Kind::Point(Some(point))) => {
-                point.prefetch_past(context);
-                if point.line.prefetch_write() {
-                    self.0.source.prefetch();
-                }
+            (1, Kind::Point(Some(id))) => points.prefetch(id),
+            (2, Kind::Point(Some(id))) if points.get(id).0.line.prefetch_write() => {
+                self.0.source.prefetch();
             }
             _ => {}
         }
     }
 
     /// Gives back what the voice has borrowed.
-    pub(super) fn release(&mut self, context: &mut Context) {
-        if let Kind::Point(point) = &mut self.0.kind
-            && let Some(point) = point.take()
+    pub(super) fn release(&mut self, points: &mut Points) {
+        if let Kind::Point(slot) = &mut self.0.kind
+            && let Some(id) = slot.take()
         {
-            point.release(context);
+            points.give_back(id);
         }
     }
 
+    /// Plays a block. A point's paths are mixed later, with everyone else's.
     #[inline(always)]
-    pub(super) fn render(&mut self, context: &mut Context) {
+    pub(super) fn render(&mut self, points: &mut Points, context: &mut Context) {
         let state = &mut *self.0;
         let params = &state.params;
         let first = state.volume.is_none();
@@ -290,14 +288,15 @@ impl Voice {
                     && position.distance_squared(context.listener) < range * range;
                 if wanted && slot.is_none() && !source.has_ended() && (first || context.returns > 0)
                 {
-                    *slot = Point::take(context);
+                    *slot = points.take(context);
                     state.presence = Fade::FULL;
                     if !first && slot.is_some() {
                         context.returns -= 1;
                         source.fade_in();
                     }
                 }
-                if let Some(point) = slot {
+                if let Some(id) = slot {
+                    let (point, mut room) = points.get(id);
                     context.probe.enter(Stage::Sources);
                     let line = &mut point.line;
                     if !line.try_extend(
@@ -308,12 +307,13 @@ impl Voice {
                     }
                     context.probe.enter(Stage::Control);
                     let gain = gain * state.presence.step(wanted, context.fade_step);
-                    point.render(position, cut, gain, params, &mut state.propagation, context);
-                    sounding = source.has_ended() && point.is_sounding();
+                    point.steer(position, cut, &mut state.propagation, &mut room, context);
+                    point.emit(position, gain, params, context);
+                    sounding = source.has_ended() && point.is_sounding(room.paths);
                     if state.presence == Fade::SILENT
-                        && let Some(point) = slot.take()
+                        && let Some(id) = slot.take()
                     {
-                        point.release(context);
+                        points.give_back(id);
                     }
                 } else {
                     source.read(&playback, &mut context.reader, &mut []);

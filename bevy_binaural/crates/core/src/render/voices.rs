@@ -2,8 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::Voice;
 use super::context::Context;
+use super::points::Points;
+use super::{RendererSettings, Voice};
 use crate::simd::{Kernel, Lanes};
 
 pub(super) struct Voices {
@@ -11,6 +12,7 @@ pub(super) struct Voices {
     playing: Vec<(usize, Voice)>,
     finished: Vec<(usize, Voice)>,
     places: Vec<Place>,
+    pool: Points,
     points: usize,
     /// Room to rank the points.
     ranks: Vec<(Reverse<u64>, usize)>,
@@ -30,11 +32,13 @@ enum Place {
 impl Voices {
     const RANKING_BLOCKS: usize = 8;
 
-    pub(super) fn new(capacity: usize) -> Self {
+    pub(super) fn new(settings: &RendererSettings) -> Self {
+        let capacity = settings.max_sounds;
         Self {
             playing: Vec::with_capacity(capacity),
             finished: Vec::with_capacity(capacity),
             places: vec![Place::Free; capacity],
+            pool: Points::new(settings),
             points: 0,
             ranks: Vec::with_capacity(capacity),
             until_ranking: 0,
@@ -119,21 +123,22 @@ impl Voices {
     fn render_each(&mut self, context: &mut Context) -> usize {
         let (mut index, mut virtual_voices) = (0, 0);
         while index < self.playing.len() {
-            for step in 0..4 {
-                if let Some((_, voice)) = self.playing.get(index + 4 - step) {
-                    voice.prefetch(step, context);
+            for step in 0..3 {
+                if let Some((_, voice)) = self.playing.get(index + 3 - step) {
+                    voice.prefetch(step, &mut self.pool);
                 }
             }
             let voice = &mut self.playing[index].1;
-            voice.render(context);
+            voice.render(&mut self.pool, context);
             if voice.is_finished() {
-                voice.release(context);
+                voice.release(&mut self.pool);
                 self.retire(index);
             } else {
                 virtual_voices += usize::from(voice.is_virtual());
                 index += 1;
             }
         }
+        self.pool.render(context);
         virtual_voices
     }
 

@@ -5,16 +5,20 @@
 
 #![allow(unsafe_code)]
 
+mod aligned;
 mod float_mode;
+mod group;
 mod pages;
 mod portable;
 mod scalar;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-use std::ops::{Add, Deref, DerefMut, Div, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
+pub(crate) use aligned::{Aligned, AlignedVec};
 pub(crate) use float_mode::FlushToZero;
+pub(crate) use group::{GROUP, Lane, Set, Wide, WideInt};
 pub(crate) use pages::NextPages;
 pub(crate) use scalar::{greater, lesser, whole};
 
@@ -115,36 +119,11 @@ impl Simd {
     }
 }
 
-/// A value that starts on a cache line, so that no vector straddles two.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(64))]
-pub(crate) struct Aligned<T>(pub(crate) T);
-
-impl<T> Deref for Aligned<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
-impl<T> DerefMut for Aligned<T> {
-    fn deref_mut(&mut self) -> &mut T {
-        &mut self.0
-    }
-}
-
 /// Asks for `values` to be brought into the cache, without waiting.
 #[inline(always)]
 pub(crate) fn prefetch<T>(values: &[T]) {
-    prefetch_start(values, size_of_val(values));
-}
-
-/// Like [`prefetch`], for the first `bytes` of `value`.
-#[inline(always)]
-pub(crate) fn prefetch_start<T: ?Sized>(value: &T, bytes: usize) {
-    let start = std::ptr::from_ref(value).cast::<i8>();
-    for line in 0..bytes.div_ceil(64) {
+    let start = values.as_ptr().cast::<i8>();
+    for line in 0..size_of_val(values).div_ceil(64) {
         prefetch_address(start.wrapping_add(64 * line));
     }
 }

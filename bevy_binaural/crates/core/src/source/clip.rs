@@ -99,12 +99,24 @@ impl Clip {
         if passage.region != self.region {
             return None;
         }
-        let (sound, frames) = (!self.has_ended(), BLOCK - std::mem::take(&mut self.wait));
+        let frames = BLOCK - std::mem::take(&mut self.wait);
+        let sound = !(self.has_ended() || self.sound.has_gaps && self.is_in_gap());
         self.frame += frames;
         self.wrap();
         passage.length += frames as u64;
         passage.next = self.frame;
         Some(sound)
+    }
+
+    /// Whether the next block is nothing but zeros.
+    #[inline(never)]
+    fn is_in_gap(&self) -> bool {
+        let end = self.region.map_or(self.sound.frames(), |(_, end)| end);
+        let rest = self.sound.channel(0).get(self.frame..end);
+        match rest.and_then(<[f32]>::first_chunk::<BLOCK>) {
+            Some(block) => block.iter().fold(true, |zeros, &x| zeros & (x == 0.0)),
+            None => false,
+        }
     }
 
     pub(super) fn read(&mut self, pace: Pace, interpolator: &mut Interpolator, out: &mut [Block]) {

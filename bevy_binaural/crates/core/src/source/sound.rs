@@ -56,9 +56,24 @@ pub struct Sound {
     samples: Arc<[f32]>,
     frames: usize,
     sample_rate: u32,
+    /// Whether it has a silence that is long enough to be worth skipping.
+    pub(super) has_gaps: bool,
 }
 
 impl Sound {
+    /// A gap holds at least one aligned stretch of this many zeros.
+    const GAP: usize = 1024;
+
+    fn planar(samples: Arc<[f32]>, frames: usize, sample_rate: u32) -> Self {
+        let mut stretches = samples.chunks_exact(Self::GAP);
+        Self {
+            has_gaps: stretches.any(|stretch| stretch.iter().all(|&sample| sample == 0.0)),
+            samples,
+            frames,
+            sample_rate,
+        }
+    }
+
     /// A sound from interleaved `samples` at `sample_rate` Hz. Full scale is 1.
     pub fn new(sample_rate: u32, channels: usize, samples: &[f32]) -> Result<Self, SoundError> {
         check_format(sample_rate, channels)?;
@@ -77,11 +92,7 @@ impl Sound {
                     .map(|frame| tame(frame[channel])),
             );
         }
-        Ok(Self {
-            samples: planar.into(),
-            frames,
-            sample_rate,
-        })
+        Ok(Self::planar(planar.into(), frames, sample_rate))
     }
 
     /// The sample rate, in Hz.
@@ -122,10 +133,11 @@ impl Sound {
             return self.clone();
         }
         let mean = |frame: usize| self.channels().map(|c| c[frame]).sum::<f32>() / count as f32;
-        Self {
-            samples: (0..self.frames).map(mean).collect(),
-            ..*self
-        }
+        Self::planar(
+            (0..self.frames).map(mean).collect(),
+            self.frames,
+            self.sample_rate,
+        )
     }
 
     /// The same sound at `sample_rate` Hz.
@@ -184,11 +196,7 @@ impl Sound {
         let channels = (self.channels().map(|channel| resample(channel, frames)))
             .collect::<Result<Vec<_>, _>>()
             .map_err(|error| SoundError::Resampling(error.to_string()))?;
-        Ok(Self {
-            samples: channels.concat().into(),
-            frames,
-            sample_rate,
-        })
+        Ok(Self::planar(channels.concat().into(), frames, sample_rate))
     }
 }
 

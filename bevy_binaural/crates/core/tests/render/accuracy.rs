@@ -195,6 +195,31 @@ fn reading_the_past_from_the_sound_equals_reading_it_from_the_delay_line() {
 }
 
 #[test]
+fn the_gaps_in_a_sound_are_not_mixed_and_none_of_it_is_lost() {
+    let beep = [
+        noise(5, 700),
+        vec![0.0; 9_000],
+        noise(6, 300),
+        vec![0.0; 6_001],
+    ]
+    .concat();
+    let render = |floor: f32| {
+        let samples: Vec<f32> = beep.iter().map(|sample| sample + floor).collect();
+        let sound = Sound::new(RATE, 1, &samples).unwrap();
+        let (mut renderer, mut mixed) = (headphones(), 0);
+        renderer.insert(0, looped(point(sound, Vec3::new(3.0, 0.0, -2.0))));
+        let [left, _] = record(&mut renderer, 500, |renderer, _| {
+            mixed += renderer.statistics().paths;
+        });
+        (left, mixed)
+    };
+    let ((skipping, few), (whole, all)) = (render(0.0), render(1e-12));
+    assert!(all > 490 && few < all / 2, "{few} of {all} blocks");
+    let error = mismatch(&skipping, &whole);
+    assert!(error < -120.0, "{error} dB");
+}
+
+#[test]
 fn air_takes_its_attenuation_at_every_distance() {
     for (distance, tolerance) in [(7.0, 0.15), (30.0, 0.35), (60.0, 0.6), (150.0, 1.0)] {
         let response = |air: Option<Air>| {
