@@ -80,7 +80,7 @@ impl GroupEffects {
 }
 
 /// A group together with those above it.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Mix {
     pub group: MixGroup,
     /// The nearest group with effects.
@@ -102,6 +102,7 @@ pub(crate) fn follow_groups(
     mut effects: Query<(Entity, &mut GroupEffects)>,
     groups: Query<(Entity, &MixGroup)>,
     parents: Query<&ChildOf>,
+    mut now: Local<EntityHashMap<Mix>>,
 ) {
     engine.close_buses(|group| !effects.contains(group));
     for (group, mut effects) in &mut effects {
@@ -110,7 +111,7 @@ pub(crate) fn follow_groups(
             error!("Mix group {group} plays without its effects: too many groups have effects");
         }
     }
-    mixes.0.clear();
+    now.clear();
     for (entity, _) in &groups {
         let mut mix = Mix::default();
         let lineage = std::iter::once(entity).chain(parents.iter_ancestors(entity));
@@ -119,6 +120,9 @@ pub(crate) fn follow_groups(
             mix.group.paused |= group.paused;
             mix.bus = mix.bus.or(engine.has_bus(entity).then_some(entity));
         }
-        mixes.0.insert(entity, mix);
+        now.insert(entity, mix);
+    }
+    if mixes.0 != *now {
+        std::mem::swap(&mut mixes.0, &mut *now);
     }
 }

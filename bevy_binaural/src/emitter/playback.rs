@@ -32,6 +32,8 @@ pub(super) struct Take {
     /// Whether it has had a voice.
     pub begun: bool,
     pub stopping: bool,
+    /// Whether only its place can change by itself: it has no fade, file or direction to follow.
+    pub steady: bool,
 }
 
 /// Where a sound is in its life.

@@ -50,7 +50,20 @@ pub(crate) fn follow_emitters(
     )>,
 ) {
     let space = follower.settings.space();
+    let regrouped = follower.mixes.is_changed();
     for (entity, mut emitter, mut playback, global) in &mut emitters {
+        // Most emitters only move, and then their settings need not be fetched from memory.
+        if !regrouped
+            && !emitter.is_changed()
+            && let Some(id) = playback.take.voice.filter(|_| playback.take.steady)
+            && let Some((control, slot)) = follower.engine.claim(id)
+            && !slot.ended
+        {
+            playback.is_virtual = slot.is_virtual;
+            playback.position = slot.position.unwrap_or(playback.position);
+            control.move_to(space.point(global.translation()));
+            continue;
+        }
         if (emitter.is_changed() || playback.take.of.is_none()) && playback.is_outdated(&emitter) {
             *playback = Playback::default();
             playback.take.of = Some((emitter.source.clone(), emitter.placement.clone()));
@@ -157,9 +170,7 @@ impl Follower<'_, '_> {
             return ended(emitter, playback);
         }
         control.params = emitter.params(cue.mix.group);
-        if cue.position.is_finite() {
-            control.position = cue.position;
-        }
+        control.move_to(cue.position);
         control.cuts = control.cuts.wrapping_add(cue.requests.cut.into());
         if let Some(seconds) = seek {
             (control.seeks, control.seek_to) = (control.seeks.wrapping_add(1), seconds);
@@ -178,6 +189,9 @@ impl Follower<'_, '_> {
                 emitter.directivity,
             )
         });
+        playback.take.steady = playback.take.file.is_none()
+            && cue.requests.fade.is_none()
+            && emitter.directivity == Directivity::OMNI;
         playback.state = if control.params.paused {
             PlaybackState::Paused
         } else {

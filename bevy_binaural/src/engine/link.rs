@@ -31,6 +31,15 @@ pub(crate) struct Control {
     pub stop: Option<f32>,
 }
 
+impl Control {
+    /// A position that is not finite is ignored.
+    pub(crate) fn move_to(&mut self, position: Vec3) {
+        if position.is_finite() {
+            self.position = position;
+        }
+    }
+}
+
 /// What all voices share in a frame.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scene {

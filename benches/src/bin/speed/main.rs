@@ -4,6 +4,7 @@ mod crates;
 mod memory;
 mod openal;
 mod ours;
+mod peak;
 mod stages;
 mod steadiness;
 mod workload;

@@ -77,6 +77,29 @@ impl Ours {
             ..Self::dry(voices, InstructionSet::detect())?.with_air()
         })
     }
+
+    /// Finds the paths in the room, which a game does on another thread.
+    pub fn search(&mut self, positions: &[Vec3]) {
+        if let Some((geometry, finder)) = &mut self.room {
+            let emitters: Vec<_> = (0..)
+                .zip(positions)
+                .map(|(id, &at)| Emitter::new(id, at))
+                .collect();
+            finder.find(geometry, Vec3::ZERO, &emitters);
+        }
+    }
+
+    /// Gives the renderer the last search's result, which a game does on the audio thread.
+    pub fn hand_over_paths(&mut self) {
+        if let Some((_, finder)) = &self.room {
+            self.renderer.set_reverbs(finder.reverbs());
+            for key in 0..self.voices {
+                if let Some(voice) = self.renderer.voice(key) {
+                    voice.set_paths(finder.paths(key), finder.sends(key));
+                }
+            }
+        }
+    }
 }
 
 impl Engine for Ours {
@@ -102,19 +125,8 @@ impl Engine for Ours {
             self.rounds < 4 || mixed >= expected,
             "{mixed} of {expected} paths were mixed"
         );
-        if let Some((geometry, finder)) = &mut self.room {
-            let emitters: Vec<_> = (0..)
-                .zip(positions)
-                .map(|(id, &at)| Emitter::new(id, at))
-                .collect();
-            finder.find(geometry, Vec3::ZERO, &emitters);
-            self.renderer.set_reverbs(finder.reverbs());
-            for key in 0..self.voices {
-                if let Some(voice) = self.renderer.voice(key) {
-                    voice.set_paths(finder.paths(key), finder.sends(key));
-                }
-            }
-        }
+        self.search(positions);
+        self.hand_over_paths();
         Ok(())
     }
 }

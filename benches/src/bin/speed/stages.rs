@@ -1,16 +1,13 @@
 //! Where the renderer's time goes, found by sampling its stage from a second thread.
 
-#![allow(unsafe_code)]
-
-use std::hint::black_box;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Result;
 use binaural_core::render::{InstructionSet, Stage};
-use cpu_time::ThreadTime;
 
 use crate::ours::{KEMAR, Ours};
+use crate::peak::multiply_adds;
 use crate::workload::{quantile, round};
 
 const STAGES: [Stage; 8] = [
@@ -65,60 +62,14 @@ pub fn report() -> Result<()> {
         .find(|(stage, _)| **stage == Stage::Mix)
         .map_or(0.0, |s| s.1);
     let useful = (2 * KEMAR.report().basis_len * VOICES) as f64 / (mix * time);
-    let peak = (0..20).map(|_| peak()).fold(0.0, f64::max);
+    let peak = (0..20)
+        .map(|_| multiply_adds(1_000_000))
+        .map(|(count, seconds)| count as f64 / (1e9 * seconds))
+        .fold(0.0, f64::max);
     println!(
         "\nThe mix does {useful:.0} multiply-adds a ns, {:.0} % of the measured peak of {peak:.0}, \
          not counting an addition each for its ramps.",
         100.0 * useful / peak,
     );
     Ok(())
-}
-
-const STEPS: usize = 1_000_000;
-/// Independent sums, enough to fill the pipelines.
-const CHAINS: usize = 12;
-
-/// Multiply-adds in a ns on values that stay in registers.
-fn peak() -> f64 {
-    let start = ThreadTime::now();
-    let lanes = match InstructionSet::detect() {
-        // SAFETY: `detect` has found these instructions.
-        #[cfg(target_arch = "x86_64")]
-        InstructionSet::Avx512 => unsafe { x86::avx512() },
-        // SAFETY: as above.
-        #[cfg(target_arch = "x86_64")]
-        InstructionSet::Avx2 => unsafe { x86::avx2() },
-        _ => chains(glam::Vec4::ONE, |sum, one| sum * one + one),
-    };
-    (lanes * CHAINS * STEPS) as f64 / (1e9 * start.elapsed().as_secs_f64())
-}
-
-#[inline(always)]
-fn chains<V: Copy>(one: V, multiply_add: impl Fn(V, V) -> V) -> usize {
-    let (mut sums, one) = (black_box([one; CHAINS]), black_box(one));
-    for _ in 0..STEPS {
-        sums.iter_mut()
-            .for_each(|sum| *sum = multiply_add(*sum, one));
-    }
-    black_box(sums);
-    size_of::<V>() / size_of::<f32>()
-}
-
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::*;
-
-    #[target_feature(enable = "avx512f")]
-    pub fn avx512() -> usize {
-        super::chains(_mm512_set1_ps(1.0), |sum, one| {
-            _mm512_fmadd_ps(sum, one, one)
-        })
-    }
-
-    #[target_feature(enable = "avx2,fma")]
-    pub fn avx2() -> usize {
-        super::chains(_mm256_set1_ps(1.0), |sum, one| {
-            _mm256_fmadd_ps(sum, one, one)
-        })
-    }
 }

@@ -33,6 +33,8 @@ pub(super) struct Context {
     pub(super) quality: f32,
     /// Whether there are so many paths that quiet ones are worth rendering in less detail.
     pub(super) crowded: bool,
+    /// The blocks that have been rendered.
+    pub(super) blocks: u64,
 
     /// The output, and the one that voices are leaving after a change.
     pub(super) mixers: [Mixer; 2],
@@ -80,6 +82,7 @@ impl Context {
             listener_cut: false,
             quality: 1.0,
             crowded: false,
+            blocks: 0,
             mixers: [(); 2].map(|()| Mixer::new(sample_rate, slots, simd, probe.clone())),
             probe,
             current: 0,
@@ -93,6 +96,13 @@ impl Context {
             channels: Box::new([[0.0; BLOCK]; MAX_CHANNELS]),
             out: Box::new([[0.0; BLOCK]; MAX_SPEAKERS]),
         }
+    }
+
+    /// Whether the point with this `index` may take new paths now. A search updates all points at
+    /// once, so in a crowd they take turns over four blocks.
+    #[inline(always)]
+    pub(super) fn is_turn(&self, index: usize) -> bool {
+        !self.crowded || (self.blocks + index as u64).is_multiple_of(4)
     }
 
     /// Whether a voice on `mixer` should move to the current one now. A few move in each block,

@@ -93,12 +93,12 @@ impl Point {
             self.trail.forget();
             self.sends.cut();
         }
-        if cut || context.may_move(self.mixer) {
+        let moves = cut || context.may_move(self.mixer);
+        if moves {
             room.paths.retire(self.paths, Life::Frozen);
             self.mixer = context.current;
-            propagation.changed = true;
         }
-        if propagation.changed || self.controls.is_none() {
+        if moves || self.controls.is_none() || propagation.changed && context.is_turn(self.index) {
             self.update(position, propagation, room, context);
         }
         context.trails.record(&mut self.trail, position);

@@ -28,7 +28,6 @@ pub struct Renderer {
     channels: usize,
     /// An output that waits for the one before last to be taken back.
     pending: Option<Output>,
-    blocks: u64,
     /// How many frames of the last block have been handed out.
     delivered: usize,
     statistics: Statistics,
@@ -67,7 +66,6 @@ impl Renderer {
             air: None,
             channels,
             pending: None,
-            blocks: 0,
             delivered: BLOCK,
             statistics: Statistics::default(),
         })
@@ -103,7 +101,8 @@ impl Renderer {
     /// Notes that a game's frame has just arrived. `time` is the moment that its positions belong
     /// to, in seconds on any clock that runs at real speed.
     pub fn begin_frame(&mut self, time: f64) -> FrameTime {
-        let rendered = self.blocks as f64 * BLOCK as f64 / f64::from(self.settings.sample_rate);
+        let rendered =
+            self.context.blocks as f64 * BLOCK as f64 / f64::from(self.settings.sample_rate);
         self.clock.frame(time, rendered)
     }
 
@@ -189,7 +188,7 @@ impl Renderer {
         let _mode = FlushToZero::new();
         let context = &mut self.context;
         context.probe.enter(Stage::Control);
-        let (position, to_head, cut) = self.listener.advance(self.blocks == 0);
+        let (position, to_head, cut) = self.listener.advance(context.blocks == 0);
         (context.listener, context.listener_cut) = (position, cut);
         context.to_head = Mat3A::from_quat(to_head);
         if self.pending.is_some() && context.mixers[1 - context.current].output.is_none() {
@@ -218,7 +217,7 @@ impl Renderer {
         };
         self.add_reverb(to_head);
         self.keep_finite();
-        self.blocks += 1;
+        self.context.blocks += 1;
         self.context.probe.enter(Stage::Idle);
     }
 

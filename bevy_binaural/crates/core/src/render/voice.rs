@@ -166,7 +166,8 @@ impl Voice {
     }
 
     /// Sets a point's paths, the most important first, and up to 4 reverb sends. Paths past
-    /// [`with_max_paths`](Self::with_max_paths) are left out.
+    /// [`with_max_paths`](Self::with_max_paths) are left out. While more than 96 paths are being
+    /// mixed, a voice that is already heard takes them up to three blocks later.
     pub fn set_paths(&mut self, paths: &[Path], sends: &[ReverbSend]) {
         fn copy<T: Copy>(to: &mut Vec<T>, from: &[T]) {
             to.clear();
