@@ -71,6 +71,9 @@ fn peers() -> Result<()> {
             engines.push(Box::new(Ours::dry(VOICES, set)?.with_air()));
         }
     }
+    names.push("bevy_binaural, with air, at speeds of 0.9 to 1.1".into());
+    let resampling = Ours::dry(VOICES, InstructionSet::detect())?;
+    engines.push(Box::new(resampling.with_air().pitched()));
     names.extend(["sofar 0.4", "hrtf 0.9"].map(String::from));
     engines.push(Box::new(Sofar::new(VOICES)?));
     engines.push(Box::new(HrtfCrate::new(VOICES)?));

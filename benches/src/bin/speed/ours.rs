@@ -59,6 +59,19 @@ impl Ours {
         self
     }
 
+    /// Gives every voice another playback speed, so that all are resampled.
+    pub fn pitched(mut self) -> Self {
+        let mut params = VoiceParams::default();
+        params.looping = VoiceParams::WHOLE_LOOP;
+        for key in 0..self.voices {
+            params.speed = 0.9 + 0.2 * (key as f32 + 0.5) / self.voices as f32;
+            if let Some(voice) = self.renderer.voice(key) {
+                voice.set_params(&params);
+            }
+        }
+        self
+    }
+
     pub fn in_room(voices: usize) -> Result<Self> {
         let mut geometry = Geometry::new();
         let hall = Shape::room(Vec3::new(30.0, 18.0, 22.0), Material::WOOD);

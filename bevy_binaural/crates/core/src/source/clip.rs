@@ -77,7 +77,11 @@ impl Clip {
 
     #[inline(always)]
     pub(super) fn prefetch(&self) {
-        if let Some(next) = self.sound.channel(0).get(self.frame..self.frame + BLOCK) {
+        if let Some(next) = self
+            .sound
+            .channel(0)
+            .get(self.frame..self.frame + BLOCK + 2 * TAPS)
+        {
             prefetch(next);
         }
     }

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod budget;
+mod crowds;
 mod distance;
 mod motion;
 mod outputs;
