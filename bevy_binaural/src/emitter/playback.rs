@@ -26,7 +26,7 @@ pub struct Playback {
 #[derive(Default)]
 pub(super) struct Take {
     /// What it is a playing of; none before the first frame.
-    pub of: Option<(SoundSource, Placement)>,
+    pub of: Option<Box<(SoundSource, Placement)>>,
     pub voice: Option<VoiceId>,
     pub file: Option<FileStream>,
     /// Whether it has had a voice.
@@ -86,7 +86,7 @@ impl Playback {
         let requests = &emitter.requests;
         requests.restart
             || requests.seek.is_some() && (self.is_over() || self.take.stopping)
-            || !self.take.of.as_ref().is_some_and(is_same)
+            || !self.take.of.as_deref().is_some_and(is_same)
     }
 
     /// Tells the game, and then does what the emitter asks for.

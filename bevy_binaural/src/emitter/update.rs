@@ -66,7 +66,10 @@ pub(crate) fn follow_emitters(
         }
         if (emitter.is_changed() || playback.take.of.is_none()) && playback.is_outdated(&emitter) {
             *playback = Playback::default();
-            playback.take.of = Some((emitter.source.clone(), emitter.placement.clone()));
+            playback.take.of = Some(Box::new((
+                emitter.source.clone(),
+                emitter.placement.clone(),
+            )));
         }
         if emitter.requests.fade.is_some() {
             emitter.advance_fade(time.delta_secs());
@@ -179,19 +182,16 @@ impl Follower<'_, '_> {
             control.stop.get_or_insert(emitter.fade_out);
         }
         slot.fade_out = emitter.fade_out;
-        slot.aim = (emitter.placement == Placement::Point).then(|| {
-            if emitter.directivity == Directivity::OMNI {
-                return (Quat::IDENTITY, Directivity::OMNI);
-            }
+        slot.has_paths = emitter.placement == Placement::Point;
+        if slot.has_paths && emitter.directivity != Directivity::OMNI {
             let rotation = self.poses.rotation(cue.entity);
-            (
-                self.settings.space().rotation(rotation),
-                emitter.directivity,
-            )
-        });
-        playback.take.steady = playback.take.file.is_none()
-            && cue.requests.fade.is_none()
-            && emitter.directivity == Directivity::OMNI;
+            let rotation = self.settings.space().rotation(rotation);
+            **slot.aim.get_or_insert_default() = (rotation, emitter.directivity);
+        } else {
+            slot.aim = None;
+        }
+        playback.take.steady =
+            playback.take.file.is_none() && cue.requests.fade.is_none() && slot.aim.is_none();
         playback.state = if control.params.paused {
             PlaybackState::Paused
         } else {

@@ -179,7 +179,7 @@ fn steer(voice: &mut Voice, control: &Control, applied: &mut Applied, time: Fram
 
 #[cfg(test)]
 mod tests {
-    use binaural_core::acoustics::{Bands, Directivity, Path, Route};
+    use binaural_core::acoustics::{Bands, Path, Route};
     use binaural_core::render::SpeakerLayout;
     use binaural_core::source::Sound;
 
@@ -197,7 +197,7 @@ mod tests {
         let key = voices.start(Voice::point(sound), 1);
         let (control, slot) = voices.claim(key, 1).unwrap();
         control.position.z = -1.0;
-        slot.aim = Some((Quat::IDENTITY, Directivity::OMNI));
+        slot.has_paths = true;
         let mut scene = Scene::default();
         scene.frame += 1;
         voices.send(&scene, has_paths);

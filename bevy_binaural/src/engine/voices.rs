@@ -11,7 +11,7 @@ use binaural_core::render::{Output, Statistics, Voice};
 use super::link::{Control, FoundWriter, GameEnd, Scene, Start};
 
 /// What the game knows of a voice, besides its [`Control`].
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Slot {
     /// Whether its emitter has asked for it in this frame. A voice that is not claimed is stopped,
     /// which covers despawning, removal and disabling alike.
@@ -22,8 +22,10 @@ pub(crate) struct Slot {
     pub is_virtual: bool,
     /// In seconds.
     pub fade_out: f32,
-    /// Which way a point faces, and its pattern. None for other voices.
-    pub aim: Option<(Quat, Directivity)>,
+    /// Whether it is a point, which has paths.
+    pub has_paths: bool,
+    /// Which way a directional point faces, and its pattern. Boxed, as every frame reads all slots.
+    pub aim: Option<Box<(Quat, Directivity)>>,
 }
 
 pub(crate) struct Voices {
@@ -114,7 +116,7 @@ impl Voices {
         let link = self.link.get();
         let mut any_waits = false;
         for (key, voice) in self.starts.get().drain(..) {
-            let awaits_paths = has_paths && self.slots[key].aim.is_some();
+            let awaits_paths = has_paths && self.slots[key].has_paths;
             any_waits |= awaits_paths;
             let _ = link.starts.push(Start {
                 frame: scene.frame,
@@ -148,21 +150,21 @@ impl Voices {
     }
 
     pub(super) fn has_directivity(&self) -> bool {
-        (self.slots.iter().filter_map(|slot| slot.aim.as_ref()))
-            .any(|(_, pattern)| *pattern != Directivity::OMNI)
+        self.slots.iter().any(|slot| slot.aim.is_some())
     }
 
     /// The points with their keys, as the path finder sees them.
     pub(crate) fn points(&self) -> impl Iterator<Item = (usize, Emitter)> {
         let voices = self.controls.iter().zip(&self.slots).enumerate();
-        voices.filter_map(|(key, (control, slot))| {
-            let (orientation, directivity) = slot.aim?;
+        let points = voices.filter(|(_, (_, slot))| slot.has_paths);
+        points.map(|(key, (control, slot))| {
+            let (orientation, directivity) = slot.aim.as_deref().copied().unwrap_or_default();
             let params = &control.params;
             let emitter = Emitter::new(control.serial, control.position)
                 .with_orientation(orientation)
                 .with_directivity(directivity)
                 .with_loudness(params.volume * params.attenuation.reference);
-            Some((key, emitter))
+            (key, emitter)
         })
     }
 

@@ -21,7 +21,8 @@ const STAGES: [Stage; 8] = [
     Stage::Reverb,
 ];
 
-/// Each stage's share of the time, and the whole in ns for each output sample.
+/// Each stage's share of the time, and the multiply-adds that the machine could do in the time of
+/// one output sample. The peak is measured after every round, so that both meet the same machine.
 fn profile(mut ours: Ours, rounds: usize) -> Result<([f64; STAGES.len()], f64)> {
     let (probe, done) = (ours.renderer.probe(), AtomicBool::new(false));
     std::thread::scope(|scope| {
@@ -33,7 +34,13 @@ fn profile(mut ours: Ours, rounds: usize) -> Result<([f64; STAGES.len()], f64)> 
             }
             STAGES.map(|stage| counts[stage as usize])
         });
-        let times: Result<Vec<f64>> = (0..rounds).map(|index| round(&mut ours, index)).collect();
+        let times: Result<Vec<f64>> = (0..rounds)
+            .map(|index| {
+                let nanoseconds = round(&mut ours, index)?;
+                let (count, seconds) = multiply_adds(100_000);
+                Ok(1e-9 * nanoseconds * count as f64 / seconds)
+            })
+            .collect();
         done.store(true, Ordering::Relaxed);
         let counts = sampler.join().expect("the sampler does not panic");
         let total: f64 = counts.iter().sum();
@@ -46,7 +53,7 @@ fn profile(mut ours: Ours, rounds: usize) -> Result<([f64; STAGES.len()], f64)> 
 
 pub fn report() -> Result<()> {
     const VOICES: usize = 256;
-    let (dry, time) = profile(Ours::dry(VOICES, InstructionSet::detect())?, 400)?;
+    let (dry, peak) = profile(Ours::dry(VOICES, InstructionSet::detect())?, 400)?;
     let (room, _) = profile(Ours::in_room(64)?, 60)?;
     println!("| stage | {VOICES} dry voices | 64 voices in a room |\n| --- | --- | --- |");
     for ((stage, dry), room) in STAGES.iter().zip(dry).zip(room) {
@@ -61,15 +68,11 @@ pub fn report() -> Result<()> {
         .zip(dry)
         .find(|(stage, _)| **stage == Stage::Mix)
         .map_or(0.0, |s| s.1);
-    let useful = (2 * KEMAR.report().basis_len * VOICES) as f64 / (mix * time);
-    let peak = (0..20)
-        .map(|_| multiply_adds(1_000_000))
-        .map(|(count, seconds)| count as f64 / (1e9 * seconds))
-        .fold(0.0, f64::max);
+    let useful = (2 * KEMAR.report().basis_len * VOICES) as f64;
     println!(
-        "\nThe mix does {useful:.0} multiply-adds a ns, {:.0} % of the measured peak of {peak:.0}, \
-         not counting an addition each for its ramps.",
-        100.0 * useful / peak,
+        "\nThe mix runs at {:.0} % of the measured multiply-add peak, not counting an addition each \
+         for its ramps.",
+        100.0 * useful / (mix * peak),
     );
     Ok(())
 }
