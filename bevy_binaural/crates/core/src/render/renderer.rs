@@ -195,7 +195,7 @@ impl Renderer {
             context.current = 1 - context.current;
             context.mixers[context.current].output = self.pending.take();
         }
-        context.moves = 1 + self.statistics.voices / Self::HANDOVER;
+        context.moves = self.statistics.voices.div_ceil(Self::HANDOVER).max(1);
         context.returns = 4 + self.settings.max_voices / Self::HANDOVER;
         context.old_in_use = false;
         context.trails.begin_block();
