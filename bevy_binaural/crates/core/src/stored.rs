@@ -1,7 +1,7 @@
 //! Reflection and serde, for the values that a game keeps in its scenes and settings.
 //!
 //! Types with private fields are opaque, and are read back through their constructors, so that they
-//! keep their limits. The names in this file are a stored format.
+//! keep their limits. The names in their forms are a stored format.
 
 use bevy_reflect::std_traits::ReflectDefault;
 use bevy_reflect::{ReflectDeserialize, ReflectSerialize, impl_reflect_opaque};
@@ -96,47 +96,18 @@ impl Stored for Material {
     }
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(rename = "Directivity", deny_unknown_fields)]
-enum DirectivityForm {
-    Omni,
-    Cardioid {
-        weight: f32,
-        sharpness: f32,
-    },
-    Cone {
-        inner: f32,
-        outer: f32,
-        outer_gain: Bands,
-    },
-}
-
 impl Stored for Directivity {
-    type Form = DirectivityForm;
+    type Form = Pattern;
 
-    fn store(&self) -> DirectivityForm {
-        match self.0 {
-            Pattern::Omni => DirectivityForm::Omni,
-            Pattern::Cardioid { weight, sharpness } => {
-                DirectivityForm::Cardioid { weight, sharpness }
-            }
-            Pattern::Cone {
-                inner,
-                outer,
-                outer_gain,
-            } => DirectivityForm::Cone {
-                inner,
-                outer,
-                outer_gain,
-            },
-        }
+    fn store(&self) -> Pattern {
+        self.0
     }
 
-    fn restore(form: DirectivityForm) -> Result<Self, HrtfError> {
+    fn restore(form: Pattern) -> Result<Self, HrtfError> {
         Ok(match form {
-            DirectivityForm::Omni => Self::OMNI,
-            DirectivityForm::Cardioid { weight, sharpness } => Self::cardioid(weight, sharpness),
-            DirectivityForm::Cone {
+            Pattern::Omni => Self::OMNI,
+            Pattern::Cardioid { weight, sharpness } => Self::cardioid(weight, sharpness),
+            Pattern::Cone {
                 inner,
                 outer,
                 outer_gain,

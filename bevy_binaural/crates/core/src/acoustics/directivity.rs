@@ -8,7 +8,13 @@ use super::{Bands, bounded};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Directivity(pub(crate) Pattern);
 
+/// Its names are a stored format.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "reflect",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename = "Directivity", deny_unknown_fields)
+)]
 pub(crate) enum Pattern {
     #[default]
     Omni,
