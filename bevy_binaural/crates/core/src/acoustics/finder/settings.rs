@@ -25,6 +25,11 @@ pub struct PathSettings {
     pub air: Air,
     /// In m/s. Give the renderer the same. The default is 343.
     pub speed_of_sound: f32,
+    /// Whether rays are traced through all of the geometry, for reverb that needs no rooms and for
+    /// sound that comes round any number of corners. The default is false.
+    pub traced: bool,
+    /// The effort of tracing, from 0.25 to 4; its time is about in proportion. The default is 1.
+    pub trace_quality: f32,
 }
 
 impl Default for PathSettings {
@@ -37,6 +42,8 @@ impl Default for PathSettings {
             diffraction: true,
             air: Air::default(),
             speed_of_sound: SPEED_OF_SOUND,
+            traced: false,
+            trace_quality: 1.0,
         }
     }
 }
@@ -94,11 +101,27 @@ impl PathSettings {
         }
     }
 
+    /// Sets [`traced`](Self::traced).
+    #[must_use]
+    pub fn with_traced(self, traced: bool) -> Self {
+        Self { traced, ..self }
+    }
+
+    /// Sets [`trace_quality`](Self::trace_quality).
+    #[must_use]
+    pub fn with_trace_quality(self, trace_quality: f32) -> Self {
+        Self {
+            trace_quality,
+            ..self
+        }
+    }
+
     pub(super) fn within_limits(self) -> Self {
         Self {
             order: self.order.min(Self::MAX_ORDER),
             paths_per_emitter: self.paths_per_emitter.max(1),
             speed_of_sound: bounded(self.speed_of_sound, 1.0, 1e6),
+            trace_quality: bounded(self.trace_quality, 0.25, 4.0),
             ..self
         }
     }
