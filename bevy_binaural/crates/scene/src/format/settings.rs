@@ -55,6 +55,8 @@ pub(crate) struct Acoustics {
     pub diffraction: Option<bool>,
     pub paths_per_emitter: Option<usize>,
     pub total_paths: Option<usize>,
+    pub traced: Option<bool>,
+    pub trace_quality: Option<f32>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]

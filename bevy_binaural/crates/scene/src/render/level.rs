@@ -160,11 +160,14 @@ pub(super) fn path_settings(scene: &Scene) -> Result<PathSettings> {
         table.total_paths.unwrap_or(2048),
         0..=100_000,
     )?;
+    let quality = optional("trace_quality", table.trace_quality, 0.25..=4.0)?;
     Ok(usual
         .with_order(order)
         .with_budget(each, total)
         .with_late_reverb(late_reverb.unwrap_or(usual.late_reverb))
-        .with_diffraction(table.diffraction.unwrap_or(usual.diffraction)))
+        .with_diffraction(table.diffraction.unwrap_or(usual.diffraction))
+        .with_traced(table.traced.unwrap_or(usual.traced))
+        .with_trace_quality(quality.unwrap_or(usual.trace_quality)))
 }
 
 /// The one value of a key that holds for the whole scene, and that any room may give.
