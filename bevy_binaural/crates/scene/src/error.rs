@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-/// Why a scene or a sound cannot be read, saved or rendered. Its message is one line.
+/// Why a scene, a sound or a mesh cannot be read, saved or rendered. Its message is one line.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct SceneError(String);

@@ -13,6 +13,7 @@ mod decode;
 mod error;
 mod files;
 mod format;
+mod mesh;
 mod render;
 mod wav;
 
@@ -20,5 +21,6 @@ pub use decode::read_sound;
 pub use error::SceneError;
 pub use files::{read_hrirs, replace_file};
 pub use format::{Emitter, Keyframe, Scene};
+pub use mesh::{MeshPart, read_meshes};
 pub use render::{Rendering, Summary};
 pub use wav::write_sound;

@@ -1,5 +1,6 @@
 //! Rooms, boxes, panels, meshes and portals, and their materials.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -54,6 +55,7 @@ body! {
     vertices: Vec<Numbers<3>>,
     triangles: Vec<Numbers<3, u32>>,
     scale: f32,
+    materials: BTreeMap<String, Surface>,
     floor: Surface,
     ceiling: Surface,
     sides: Vec<Surface>,

@@ -9,7 +9,7 @@ mod save;
 mod settings;
 mod values;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -78,7 +78,8 @@ impl Scene {
         self.output.limiter = on.then_some(true);
     }
 
-    /// Whether `path` is the scene's own file or one that it names, which an output must not replace.
+    /// Whether `path` is the scene's own file, one that it names or the buffer of a glTF file that
+    /// it names, which an output must not replace.
     pub fn uses(&self, path: &Path) -> bool {
         let Ok(path) = path.canonicalize() else {
             return false;
@@ -86,6 +87,9 @@ impl Scene {
         let mut scene = self.clone();
         let mut files: Vec<_> = scene.files().map(std::mem::take).collect();
         files.extend(scene.origin.0);
+        let bodies = self.room.0.iter().chain(&self.mesh.0);
+        let meshes: BTreeSet<_> = bodies.filter_map(|body| body.file.as_deref()).collect();
+        files.extend(meshes.into_iter().flat_map(crate::mesh::companions));
         files.dedup();
         (files.iter()).any(|file| file.canonicalize().is_ok_and(|file| file == path))
     }

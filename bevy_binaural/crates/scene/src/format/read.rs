@@ -104,6 +104,7 @@ fn plain(message: &str) -> String {
         ("found sequence", "found a list"),
         ("found map", "found a table"),
         ("expected a sequence", "expected a list"),
+        ("expected a map", "expected a table"),
         ("expected a boolean", "expected true or false"),
         ("expected f32", "expected a number"),
         ("expected f64", "expected a number"),

@@ -1,5 +1,7 @@
 //! A scene's geometry over time, and how it is searched.
 
+use std::ops::Range;
+
 use binaural_core::SPEED_OF_SOUND;
 use binaural_core::acoustics::{Air, Geometry, PathSettings};
 use glam::{Affine3A, Vec3};
@@ -20,12 +22,13 @@ pub(super) struct Level {
     pub bounds: Option<Bounds>,
     /// The time of the last keyframe, in seconds.
     pub last_time: f64,
-    bodies: u64,
+    /// The number of shapes and portals, whose ids count from 1.
+    count: u64,
     movers: Vec<Mover>,
 }
 
 struct Mover {
-    id: u64,
+    ids: Range<u64>,
     motion: Motion,
     offset: Vec3,
     open: Track<f32>,
@@ -64,9 +67,9 @@ impl Level {
     }
 
     fn add(&mut self, body: &Body, built: Built) -> Result<()> {
-        let extra = match built.form {
-            Form::Portal(_) => "open",
-            Form::Shape(_) => "",
+        let (extra, count) = match &built.form {
+            Form::Portal(_) => ("open", 1),
+            Form::Shapes(shapes) => ("", shapes.len() as u64),
         };
         let motion = Motion::new(
             body.position,
@@ -77,10 +80,11 @@ impl Level {
         let bounds = motion.bounds.grown(built.radius);
         self.bounds = Some(self.bounds.unwrap_or(bounds).union(bounds));
         self.last_time = self.last_time.max(motion.last_time);
-        self.bodies += 1;
+        let first = self.count + 1;
+        self.count += count;
         let open = body.open.unwrap_or(1.0);
         let mut mover = Mover {
-            id: self.bodies,
+            ids: first..first + count,
             motion,
             offset: built.offset,
             open: Track::checked("open", &body.path, |frame| frame.open, open, 0.0..=1.0)?,
@@ -89,9 +93,13 @@ impl Level {
         mover.state = mover.state_at(0.0);
         let (transform, open) = mover.state;
         match built.form {
-            Form::Shape(shape) => self.geometry.insert(mover.id, *shape, transform),
+            Form::Shapes(shapes) => {
+                for (id, shape) in (first..).zip(shapes) {
+                    self.geometry.insert(id, shape, transform);
+                }
+            }
             Form::Portal(portal) => {
-                (self.geometry).insert_portal(mover.id, portal.with_openness(open), transform);
+                (self.geometry).insert_portal(first, portal.with_openness(open), transform);
             }
         }
         if !body.path.is_empty() {
@@ -106,8 +114,10 @@ impl Level {
         for mover in &mut self.movers {
             let state = mover.state_at(time);
             if std::mem::replace(&mut mover.state, state) != state {
-                self.geometry.set_transform(mover.id, state.0);
-                self.geometry.set_openness(mover.id, state.1);
+                for id in mover.ids.clone() {
+                    self.geometry.set_transform(id, state.0);
+                    self.geometry.set_openness(id, state.1);
+                }
                 changed = true;
             }
         }

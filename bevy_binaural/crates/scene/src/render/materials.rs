@@ -25,6 +25,9 @@ pub(super) fn bands(key: &str, values: &List<f32>, range: RangeInclusive<f32>) -
     Ok(Bands(std::array::from_fn(band)))
 }
 
+/// The materials of a body: -X, +X, floor, ceiling, -Z, +Z.
+pub(super) type Sides = [Material; 6];
+
 /// The scene's own materials, which come before the presets.
 #[derive(Default)]
 pub(super) struct Materials(BTreeMap<String, Material>);
@@ -59,6 +62,25 @@ impl Materials {
             transmission: body.transmission.clone(),
         };
         self.table(&table, default)
+    }
+
+    pub fn sides(&self, body: &Body) -> Result<Sides> {
+        let mut sides = [self.of(body, Material::default())?; 6];
+        if let Some(given) = &body.sides {
+            if given.len() != sides.len() {
+                return refuse("`sides` needs 6 materials: -X, +X, floor, ceiling, -Z, +Z");
+            }
+            for (side, surface) in sides.iter_mut().zip(given) {
+                *side = self.surface("sides", surface)?;
+            }
+        }
+        if let Some(floor) = &body.floor {
+            sides[2] = self.surface("floor", floor)?;
+        }
+        if let Some(ceiling) = &body.ceiling {
+            sides[3] = self.surface("ceiling", ceiling)?;
+        }
+        Ok(sides)
     }
 
     fn table(&self, table: &MaterialTable, default: Material) -> Result<Material> {

@@ -4,6 +4,7 @@ mod cast;
 mod controls;
 mod level;
 mod materials;
+mod meshes;
 mod methods;
 mod output;
 mod part;

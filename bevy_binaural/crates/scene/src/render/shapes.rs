@@ -1,23 +1,21 @@
 //! The shape of each kind of body.
 
-use std::path::Path;
-
 use binaural_core::acoustics::{Material, Portal, Shape};
 use glam::{Vec2, Vec3};
 
 use super::materials::{Materials, bands};
+use super::meshes;
 use super::track::{EXTENT, point};
-use crate::error::{Locate, Result, SceneError, optional, refuse, within};
-use crate::files;
+use crate::error::{Locate, Result, optional, refuse, within};
 use crate::format::{Body, Numbers};
 
 const MESH_KEYS: [&str; 4] = ["file", "vertices", "triangles", "scale"];
 const SIDE_KEYS: [&str; 3] = ["floor", "ceiling", "sides"];
 const ROOM_KEYS: [&str; 3] = ["decay", "reflection_order", "late_reverb"];
-const MAX_MESH_MEGABYTES: u64 = 256;
 
 pub(super) enum Form {
-    Shape(Box<Shape>),
+    /// They move as one.
+    Shapes(Vec<Shape>),
     Portal(Portal),
 }
 
@@ -49,8 +47,9 @@ pub(super) fn room(body: &Body, materials: &Materials) -> Result<Built> {
         )?;
         floor_plan(corners, body.height)?
     } else if body.file.is_some() || body.vertices.is_some() {
-        only(body, "a mesh", &[&MESH_KEYS, &SIDE_KEYS, &ROOM_KEYS])?;
-        triangle_mesh(body, true)?
+        only(body, "a room's mesh", &[&MESH_KEYS, &SIDE_KEYS, &ROOM_KEYS])?;
+        let (shapes, radius) = meshes::shapes(body, materials, true)?;
+        return finish(shapes, radius, body);
     } else {
         return refuse("it needs a `size`, `corners`, a mesh `file` or `vertices`");
     };
@@ -73,9 +72,9 @@ pub(super) fn panel(body: &Body, materials: &Materials) -> Result<Built> {
 }
 
 pub(super) fn mesh(body: &Body, materials: &Materials) -> Result<Built> {
-    only(body, "a mesh", &[&MESH_KEYS, &SIDE_KEYS])?;
-    let (shape, radius) = triangle_mesh(body, false)?;
-    dress(shape, radius, body, materials)
+    only(body, "a mesh", &[&MESH_KEYS, &["materials"], &SIDE_KEYS])?;
+    let (shapes, radius) = meshes::shapes(body, materials, false)?;
+    finish(shapes, radius, body)
 }
 
 pub(super) fn portal(body: &Body, materials: &Materials) -> Result<Built> {
@@ -113,27 +112,16 @@ fn size<const N: usize>(body: &Body) -> Result<[f32; N]> {
 }
 
 fn dress(shape: Shape, radius: f32, body: &Body, materials: &Materials) -> Result<Built> {
-    let mut sides = [materials.of(body, Material::default())?; 6];
-    if let Some(given) = &body.sides {
-        if given.len() != sides.len() {
-            return refuse("`sides` needs 6 materials: -X, +X, floor, ceiling, -Z, +Z");
-        }
-        for (side, surface) in sides.iter_mut().zip(given) {
-            *side = materials.surface("sides", surface)?;
-        }
-    }
-    let mut shape = shape.with_sides(sides);
-    if let Some(floor) = &body.floor {
-        shape = shape.with_floor(materials.surface("floor", floor)?);
-    }
-    if let Some(ceiling) = &body.ceiling {
-        shape = shape.with_ceiling(materials.surface("ceiling", ceiling)?);
-    }
+    finish(vec![shape.with_sides(materials.sides(body)?)], radius, body)
+}
+
+fn finish(mut shapes: Vec<Shape>, radius: f32, body: &Body) -> Result<Built> {
     if let Some(decay) = &body.decay {
-        shape = shape.with_decay(bands("decay", decay, 0.05..=30.0)?);
+        let decay = bands("decay", decay, 0.05..=30.0)?;
+        shapes = shapes.into_iter().map(|it| it.with_decay(decay)).collect();
     }
     Ok(Built {
-        form: Form::Shape(Box::new(shape)),
+        form: Form::Shapes(shapes),
         offset: Vec3::ZERO,
         radius,
     })
@@ -148,54 +136,4 @@ fn floor_plan(corners: &[Numbers<2>], height: Option<f32>) -> Result<(Shape, f32
     }
     let shape = Shape::floor_plan(&corners, height, Material::default()).at("`corners`")?;
     Ok((shape, radius))
-}
-
-type Triangles = (Vec<[f32; 3]>, Vec<[u32; 3]>);
-
-fn triangle_mesh(body: &Body, is_room: bool) -> Result<(Shape, f32)> {
-    let (vertices, triangles) = match (&body.file, &body.vertices, &body.triangles) {
-        (Some(file), None, None) => read_obj(file).at("`file`")?,
-        (None, Some(vertices), Some(triangles)) => (
-            vertices.iter().map(|vertex| vertex.0).collect(),
-            triangles.iter().map(|triangle| triangle.0).collect(),
-        ),
-        _ => return refuse("it needs either a `file`, or `vertices` and `triangles`"),
-    };
-    let scale = within("scale", body.scale.unwrap_or(1.0), 1e-6..=1e6)?;
-    let scaled = |vertex: &[f32; 3]| point("vertices", Numbers(vertex.map(|x| x * scale)));
-    let vertices = vertices.iter().map(scaled).collect::<Result<Vec<_>>>()?;
-    let build = if is_room {
-        Shape::room_mesh
-    } else {
-        Shape::mesh
-    };
-    let shape = build(&vertices, &triangles, Material::default()).map_err(SceneError::new)?;
-    let radius = vertices.iter().map(|vertex| vertex.length());
-    Ok((shape, radius.fold(0.0, f32::max)))
-}
-
-/// All faces of a Wavefront OBJ file.
-fn read_obj(path: &Path) -> Result<Triangles> {
-    let text = binaural_core::text::decode(&files::read(path, MAX_MESH_MEGABYTES)?);
-    let options = tobj::LoadOptions {
-        triangulate: true,
-        ignore_points: true,
-        ignore_lines: true,
-        ..Default::default()
-    };
-    let (models, _) =
-        tobj::load_obj_buf(&mut text.as_bytes(), &options, |_| Ok(Default::default()))
-            .at("it is not a valid OBJ file")
-            .in_file(path)?;
-    let (mut vertices, mut triangles) = Triangles::default();
-    for tobj::Model { mesh, .. } in models {
-        let first = vertices.len() as u32;
-        vertices.extend(mesh.positions.as_chunks().0);
-        let faces = mesh.indices.as_chunks().0.iter();
-        triangles.extend(faces.map(|face| face.map(|index| first + index)));
-    }
-    if triangles.is_empty() {
-        return refuse("it has no faces; a mesh file must be Wavefront OBJ").in_file(path);
-    }
-    Ok((vertices, triangles))
 }
