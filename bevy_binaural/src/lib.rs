@@ -31,6 +31,7 @@
 //! | play music or an interface sound | [`BinauralEmitter::non_spatial`], [`BinauralEmitter::streamed`] |
 //! | play the game's own samples | [`AudioClip`], [`SampleStream`] |
 //! | mix | [`MixGroup`], [`GroupEffects`], [`BinauralSettings`] |
+//! | make a level of meshes, such as a glTF file, shape the sound | `AcousticLevel`, `AcousticSurface` |
 //! | add rooms, walls and doors | [`AcousticRoom`], [`AcousticBox`], [`AcousticPortal`], [`AcousticSettings`] |
 //! | use the player's own ears | [`HrtfChoice`], [`ActiveHrtf`], [`HrtfRefused`] |
 //! | follow the player's head | [`HeadTracker`] |
@@ -48,6 +49,7 @@
 //! | path | One way from an emitter to the listener: direct, reflected or bent. |
 //! | reflection order | The most walls that one path meets. |
 //! | late reverb | The dense tail that follows the separate reflections. |
+//! | tracing | Following rays through the geometry, which gives any level its reverb and brings sound round corners. |
 //! | portal | An opening that joins two rooms. |
 //! | AmbiX bed | A recording of sound from all around, in ambisonic channels. |
 //! | block | The 128 frames that are rendered at a time. |
@@ -58,7 +60,7 @@
 //! | --- | --- | --- |
 //! | `wav`, `ogg`, `mp3`, `flac` | yes | that file format |
 //! | `serial` | yes | head trackers on serial ports |
-//! | `mesh` | yes | `AcousticMesh` |
+//! | `mesh` | yes | `AcousticLevel`, `AcousticSurface`, `AcousticMesh` |
 //! | `gizmos` | no | `BinauralGizmos` |
 //! | `microphone` | no | `Microphone` |
 //! | `egui` | no | the `inspector` module |
@@ -106,7 +108,7 @@ pub use emitter::{
     SoundFailed, SoundFinished,
 };
 #[cfg(feature = "mesh")]
-pub use geometry::AcousticMesh;
+pub use geometry::meshes::{AcousticLevel, AcousticMesh, AcousticSurface};
 pub use geometry::{AcousticBox, AcousticPanel, AcousticPortal, AcousticRoom, AcousticSettings};
 #[cfg(feature = "gizmos")]
 pub use gizmos::BinauralGizmos;
@@ -126,8 +128,6 @@ pub use tracker::HeadTracker;
 /// What most games need. It shares no name with Bevy's prelude or bevy_kira_audio's, and so leaves
 /// out [`AudioSource`] and [`PlaybackState`].
 pub mod prelude {
-    #[cfg(feature = "mesh")]
-    pub use crate::AcousticMesh;
     #[cfg(feature = "gizmos")]
     pub use crate::BinauralGizmos;
     #[cfg(feature = "microphone")]
@@ -141,4 +141,6 @@ pub mod prelude {
         OnFinish, OutputMode, Perspective, PlaySound, Playback, SampleStream, SoundFailed,
         SoundFinished,
     };
+    #[cfg(feature = "mesh")]
+    pub use crate::{AcousticLevel, AcousticMesh, AcousticSurface};
 }

@@ -29,6 +29,8 @@ use crate::{
 pub struct BinauralPlugin {
     sizes: RendererSettings,
     pace: Pace,
+    #[cfg(feature = "mesh")]
+    copies_meshes: bool,
 }
 
 impl Default for BinauralPlugin {
@@ -36,6 +38,8 @@ impl Default for BinauralPlugin {
         Self {
             sizes: RendererSettings::new(48_000),
             pace: Pace::RealTime,
+            #[cfg(feature = "mesh")]
+            copies_meshes: true,
         }
     }
 }
@@ -45,12 +49,15 @@ impl BinauralPlugin {
     /// no device.
     ///
     /// Each update then takes a sixtieth of a second of game time, unless the app has its own
-    /// [`TimeUpdateStrategy`]. It waits for sounds, HRTFs and paths, so captures repeat exactly.
+    /// [`TimeUpdateStrategy`]. It waits for sounds, HRTFs, levels and paths, so captures repeat
+    /// exactly.
     pub fn offline(sample_rate: u32) -> Self {
         let sample_rate = sample_rate.clamp(*SAMPLE_RATES.start(), *SAMPLE_RATES.end());
         Self {
             sizes: RendererSettings::new(sample_rate),
             pace: Pace::InStep,
+            #[cfg(feature = "mesh")]
+            copies_meshes: true,
         }
     }
 
@@ -92,6 +99,16 @@ impl BinauralPlugin {
         self.sizes.speed_of_sound = speed;
         self
     }
+
+    /// Sets whether the positions and indices of every mesh that is for the render world only are
+    /// copied before Bevy takes them, so that it can become geometry at any later time. Without the
+    /// copies, such a mesh must be geometry in the frame in which it is added. Default true.
+    #[cfg(feature = "mesh")]
+    #[must_use]
+    pub fn with_render_mesh_copies(mut self, copies: bool) -> Self {
+        self.copies_meshes = copies;
+        self
+    }
 }
 
 /// The plugin's systems, in [`PostUpdate`] and in this order. Whatever changes before them is heard
@@ -103,7 +120,7 @@ pub enum BinauralSystems {
     HeadTracking,
     /// Follows the device, the HRTF, assets and mix groups, and hears from the audio thread.
     Prepare,
-    /// Reads rooms, obstacles and portals.
+    /// Reads levels, rooms, obstacles and portals.
     Geometry,
     /// Reads the listener and emitters, updates [`Playback`], and reports finished sounds.
     Playback,
@@ -150,6 +167,8 @@ impl Plugin for BinauralPlugin {
         save_by_path::<MeasuredRoom>(app);
         sources::register(app);
         geometry::register(app);
+        #[cfg(feature = "mesh")]
+        geometry::meshes::register(app, self.pace, self.copies_meshes);
         diagnostics::register(app);
         #[cfg(feature = "gizmos")]
         crate::gizmos::register(app);

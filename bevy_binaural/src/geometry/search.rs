@@ -22,6 +22,8 @@ pub(crate) struct PathSearch {
     pub traced: bool,
     /// The shapes that have been counted in this frame.
     pub(super) shapes: usize,
+    /// Whether any level exists, which turns tracing on by default.
+    pub(super) has_level: bool,
     solver: Place,
     shared: Arc<Shared>,
     edits: Vec<Edit>,
@@ -54,6 +56,7 @@ impl PathSearch {
         Self {
             traced: false,
             shapes: 0,
+            has_level: false,
             solver: match thread {
                 Some(Ok(requests)) => Place::Thread(requests),
                 _ => Place::Here(SyncCell::new(Box::new(Solver::new(shared.clone())))),
@@ -89,7 +92,7 @@ impl PathSearch {
             frame: engine.scene.frame,
             edits: std::mem::take(&mut self.edits),
             question: Question {
-                settings: settings.for_finder(&engine.sizes),
+                settings: settings.for_finder(&engine.sizes, self.has_level),
                 listener: engine.scene.position,
                 emitters,
                 traced: self.traced,

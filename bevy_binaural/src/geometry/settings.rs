@@ -24,6 +24,12 @@ pub struct AcousticSettings {
     pub diffraction: bool,
     /// What absorbs treble over distance. Default 20 °C and 50 %; [`Air::LOSSLESS`] for none.
     pub air: Air,
+    /// Whether rays are traced through all of the geometry, for reverb that needs no rooms and for
+    /// sound that comes round any number of corners. Default: none, which traces while any
+    /// `AcousticLevel` exists.
+    pub traced: Option<bool>,
+    /// The effort of tracing, from 0.25 to 4; its time is about in proportion. Default 1.
+    pub trace_quality: f32,
 }
 
 impl Default for AcousticSettings {
@@ -36,6 +42,8 @@ impl Default for AcousticSettings {
             late_reverb: paths.late_reverb,
             diffraction: paths.diffraction,
             air: paths.air,
+            traced: None,
+            trace_quality: paths.trace_quality,
         }
     }
 }
@@ -44,7 +52,7 @@ impl AcousticSettings {
     /// The most paths that one emitter can have.
     pub const MAX_PATHS: usize = 64;
 
-    pub(super) fn for_finder(&self, sizes: &RendererSettings) -> PathSettings {
+    pub(super) fn for_finder(&self, sizes: &RendererSettings, has_level: bool) -> PathSettings {
         PathSettings::default()
             .with_order(self.reflection_order)
             .with_budget(
@@ -54,6 +62,8 @@ impl AcousticSettings {
             .with_late_reverb(self.late_reverb)
             .with_diffraction(self.diffraction)
             .with_air(self.air)
+            .with_traced(self.traced.unwrap_or(has_level))
+            .with_trace_quality(self.trace_quality)
             .with_speed_of_sound(sizes.speed_of_sound)
     }
 }

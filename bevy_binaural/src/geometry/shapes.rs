@@ -4,7 +4,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 use binaural_core::acoustics::{Bands, Geometry, Portal, Shape};
 
-use super::Acoustic;
+use super::{Acoustic, Kind};
 use crate::AcousticMaterial;
 
 /// A space with reflecting walls and its own late reverb. Rooms may touch or lie within each other;
@@ -68,7 +68,7 @@ impl AcousticRoom {
 }
 
 impl Acoustic for AcousticRoom {
-    const KIND: u64 = 0;
+    const KIND: Kind = Kind::Room;
 
     fn place(self, geometry: &mut Geometry, id: u64, transform: Affine3A) {
         let shape = match &self.corners[..] {
@@ -117,7 +117,7 @@ impl AcousticBox {
 }
 
 impl Acoustic for AcousticBox {
-    const KIND: u64 = 1;
+    const KIND: Kind = Kind::Box;
 
     fn place(self, geometry: &mut Geometry, id: u64, transform: Affine3A) {
         geometry.insert(id, Shape::cuboid(self.size, self.material), transform);
@@ -145,7 +145,7 @@ impl AcousticPanel {
 }
 
 impl Acoustic for AcousticPanel {
-    const KIND: u64 = 2;
+    const KIND: Kind = Kind::Panel;
 
     fn place(self, geometry: &mut Geometry, id: u64, transform: Affine3A) {
         geometry.insert(id, Shape::panel(self.size, self.material), transform);
@@ -190,7 +190,7 @@ impl AcousticPortal {
 }
 
 impl Acoustic for AcousticPortal {
-    const KIND: u64 = 3;
+    const KIND: Kind = Kind::Portal;
 
     fn place(self, geometry: &mut Geometry, id: u64, transform: Affine3A) {
         let portal = Portal::new(self.size)

@@ -10,7 +10,7 @@ use crate::AcousticSettings;
 const ROWS: usize = 200;
 
 impl Inspector<'_, '_> {
-    /// Reflection order, the budget of paths, reverb and diffraction.
+    /// Reflection order, the budget of paths, reverb, diffraction and tracing.
     pub fn acoustics(&mut self, ui: &mut Ui) {
         edit(&mut self.acoustics, |settings| {
             let (order, paths) = (
@@ -27,6 +27,13 @@ impl Inspector<'_, '_> {
             slider(ui, "Paths in all", &mut settings.total_paths, 0..=2048);
             ui.checkbox(&mut settings.late_reverb, "Late reverb");
             ui.checkbox(&mut settings.diffraction, "Diffraction");
+            ui.horizontal(|ui| {
+                ui.label("Tracing");
+                ui.radio_value(&mut settings.traced, None, "With a level");
+                ui.radio_value(&mut settings.traced, Some(true), "On");
+                ui.radio_value(&mut settings.traced, Some(false), "Off");
+            });
+            slider(ui, "Trace quality", &mut settings.trace_quality, 0.25..=4.0);
         });
     }
 

@@ -9,6 +9,8 @@ mod watchdog;
 
 pub use device::{AudioDevice, DeviceSettings, DeviceState, DeviceStatus};
 pub(crate) use gauges::Gauges;
+#[cfg(feature = "mesh")]
+pub(crate) use offline::wait_until_loaded;
 pub use offline::{CaptureAudio, OfflineOutput};
 pub(crate) use offline::{render_frame, wait_for_assets};
 pub(crate) use stream::SAMPLE_RATES;

@@ -107,19 +107,31 @@ pub(crate) fn wait_for_assets(
     world: &mut World,
     emitters: &mut QueryState<(&BinauralEmitter, &Playback)>,
 ) {
-    /// A source that never answers must not hang the app.
-    const PATIENCE: Duration = Duration::from_secs(60);
     let mut wanted: Vec<UntypedAssetId> = (emitters.iter(world))
         .filter(|(_, playback)| playback.state() == PlaybackState::Loading)
         .flat_map(|(emitter, _)| emitter.assets())
         .collect();
     let hrtf = world.resource::<HrtfChoice>().set.as_ref();
     wanted.extend(hrtf.map(|handle| handle.id().untyped()));
+    wait_until_loaded(world, wanted);
+}
+
+/// Returns once each asset has loaded with all that it depends on, or has failed.
+pub(crate) fn wait_until_loaded(world: &mut World, mut wanted: Vec<UntypedAssetId>) {
+    /// A source that never answers must not hang the app.
+    const PATIENCE: Duration = Duration::from_secs(60);
     let server = world.resource::<AssetServer>().clone();
+    let is_loading = |&id: &UntypedAssetId| {
+        server.get_load_states(id).is_some_and(|(own, _, below)| {
+            own.is_loading() || own.is_loaded() && below.is_loading()
+        })
+    };
     let started = Instant::now();
-    while wanted.iter().any(|&id| server.load_state(id).is_loading())
-        && started.elapsed() < PATIENCE
-    {
+    loop {
+        wanted.retain(is_loading);
+        if wanted.is_empty() || started.elapsed() > PATIENCE {
+            return;
+        }
         tick_global_task_pools_on_main_thread();
         std::thread::sleep(Duration::from_millis(1));
         handle_internal_asset_events(world);
