@@ -5,6 +5,8 @@ mod conventions;
 mod device;
 mod files;
 mod hrtf;
+#[cfg(feature = "mesh")]
+mod levels;
 mod mixing;
 mod placement;
 mod playback;

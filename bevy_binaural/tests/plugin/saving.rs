@@ -116,3 +116,33 @@ fn a_saved_tracker_connects_to_its_source_and_follows_an_edit() {
     let tracker = game.get::<HeadTracker>(entity);
     assert_eq!(*tracker.source(), TrackerSource::replay(second));
 }
+
+/// As above, from before there was tracing.
+#[test]
+fn stored_settings_open_with_tracing_at_its_defaults() {
+    let stored = r#"{"bevy_binaural::AcousticSettings": (reflection_order: 1, paths_per_emitter: 25,
+        total_paths: 512, late_reverb: true, diffraction: false,
+        air: (temperature: 5.0, humidity: 30.0, absorbs: true))}"#;
+    let mut expected = AcousticSettings::default();
+    (expected.reflection_order, expected.diffraction) = (1, false);
+    expected.air = Air::new(5.0, 30.0);
+    assert_eq!((expected.traced, expected.trace_quality), (None, 1.0));
+    assert_eq!(load(&Game::new(), stored), Ok(expected));
+}
+
+#[test]
+#[cfg(feature = "mesh")]
+fn a_level_its_exceptions_and_its_tracing_come_back_whole() {
+    let game = Game::new();
+    let level = AcousticLevel::new(AcousticMaterial::BRICK)
+        .with_material("Rug", AcousticMaterial::CARPET)
+        .with_min_size_metres(0.2);
+    assert_eq!(again(&game, &level), level);
+    let glass = AcousticSurface::Material(AcousticMaterial::GLASS);
+    for surface in [glass, AcousticSurface::Ignored, AcousticSurface::Kept] {
+        assert_eq!(again(&game, &surface), surface);
+    }
+    let mut settings = AcousticSettings::default();
+    (settings.traced, settings.trace_quality) = (Some(false), 2.0);
+    assert_eq!(again(&game, &settings), settings);
+}
