@@ -1,10 +1,12 @@
 //! The level, as sound meets it.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use glam::{Affine3A, Vec3A};
+use glam::{Affine3A, Mat3A, Vec3A};
 
 use super::bvh::Bounds;
+use super::shape::side_areas;
 use super::{Bands, Portal, Shape};
 
 /// Shapes and portals in world space, under ids that the caller chooses; the two share one set of
@@ -38,7 +40,9 @@ impl Geometry {
     /// Moves a shape or a portal. Returns whether there is one with this `id`.
     pub fn set_transform(&mut self, id: u64, transform: Affine3A) -> bool {
         if let Some(object) = self.objects.get_mut(&id) {
-            *object = Object::new(id, object.shape.clone(), transform);
+            if object.to_world != transform {
+                *object = Object::new(id, object.shape.clone(), transform);
+            }
             return true;
         }
         let portal = self.portals.get_mut(&id);
@@ -71,6 +75,8 @@ pub(super) const TOUCHING: f32 = 1e-3;
 #[derive(Clone, Debug)]
 pub(super) struct Object {
     pub id: u64,
+    /// Differs from that of every other placing, so it tells whether the object has changed.
+    pub stamp: u64,
     pub shape: Shape,
     pub to_world: Affine3A,
     pub to_local: Affine3A,
@@ -97,10 +103,14 @@ impl Object {
         let to_local = to_world.inverse();
         let growth = matrix.determinant().abs();
         let stretch = to_local.matrix3.transpose() * growth;
-        let mut areas = [0.0; 6];
-        for face in &shape.mesh.faces {
-            areas[face.side] += face.area * (stretch * face.normal).length();
-        }
+        // An even scale spares the sum over the faces, which a large mesh that moves would feel.
+        let squares = stretch.transpose() * stretch;
+        let square = squares.x_axis.x;
+        let areas = if squares.abs_diff_eq(Mat3A::IDENTITY * square, 1e-5 * square) {
+            shape.mesh.areas.map(|area| area * square.sqrt())
+        } else {
+            side_areas(&shape.mesh.faces, |normal| (stretch * normal).length())
+        };
         let mut surface = Surface::default();
         for (side, area) in areas.into_iter().enumerate() {
             let material = shape.material(side);
@@ -108,8 +118,10 @@ impl Object {
             surface.absorbing = surface.absorbing + material.absorption() * area;
             surface.scattering += material.scattering().mid() * area;
         }
+        static STAMPS: AtomicU64 = AtomicU64::new(0);
         Self {
             id,
+            stamp: STAMPS.fetch_add(1, Ordering::Relaxed),
             scale: [matrix.x_axis, matrix.y_axis, matrix.z_axis]
                 .map(Vec3A::length)
                 .into(),
@@ -133,7 +145,7 @@ impl Object {
 
     /// The outward unit normal of a face, in world space.
     pub fn normal(&self, face: usize) -> Vec3A {
-        let own = self.shape.mesh.faces[face].normal;
+        let own = self.shape.mesh.faces[face].normal();
         self.to_local.matrix3.mul_transpose_vec3a(own).normalize()
     }
 

@@ -44,3 +44,11 @@ pub use shape::{Shape, ShapeError};
 const fn bounded(value: f32, low: f32, high: f32) -> f32 {
     value.max(low).min(high)
 }
+
+/// Mixes two numbers into an id (the finaliser of SplitMix64).
+fn mix(a: u64, b: u64) -> u64 {
+    let mut bits = (a.rotate_left(29) ^ b.wrapping_mul(0x9e37_79b9_7f4a_7c15)).wrapping_add(1);
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}

@@ -22,6 +22,14 @@ pub enum Route {
         /// The length of the way from `first` to `last`, in metres.
         between: f32,
     },
+    /// Traced sound that arrives from one direction, by ways that are not known one by one: the
+    /// first sound round corners, or the echo of a rough wall.
+    Traced {
+        /// From the listener, in world axes, of length 1.
+        direction: Vec3,
+        /// How much longer than the straight line its way is, in metres.
+        lag: f32,
+    },
 }
 
 impl Route {
@@ -42,6 +50,9 @@ impl Route {
                 // In the opening itself the last leg has no direction; the emitter's takes over.
                 let direction = last_leg + 0.1 * (emitter - listener).normalize_or_zero();
                 direction.normalize_or_zero() * length
+            }
+            Self::Traced { direction, lag } => {
+                Vec3A::from(direction) * (emitter.distance(listener) + lag)
             }
         }
     }

@@ -99,13 +99,21 @@ impl SpeakerLayout {
         self.directions.len()
     }
 
-    /// The share of a left and a right diffuse signal that `channel` plays.
-    pub(crate) fn diffuse_gains(&self, channel: usize) -> [f32; 2] {
-        let side = |direction: &Vec3A, sign: f32| sign * direction.x > 0.05;
-        [-1.0, 1.0].map(|sign| {
-            let count = self.directions.iter().filter(|d| side(d, sign)).count();
-            f32::from(side(&self.directions[channel], sign)) / (count.max(1) as f32).sqrt()
-        })
+    /// The channels' gains for the diffuse signal of the left (0) or the right (1) `side`, which
+    /// has the level of one ear and so half of the power. It favours the loudspeakers that lie
+    /// towards `lean`, ahead or behind and above or below.
+    pub(crate) fn diffuse_gains(&self, side: usize, lean: Vec3A) -> Gains {
+        let is_on_side = |direction: &Vec3A| [-1.0, 1.0][side] * direction.x > 0.05;
+        let has_any = self.directions.iter().any(is_on_side);
+        let mut gains = [0.0; MAX_SPEAKERS];
+        for (gain, direction) in gains.iter_mut().zip(&self.directions) {
+            if is_on_side(direction) || !has_any && *direction != Vec3A::ZERO {
+                *gain = (1.0 + 1.5 * direction.dot(lean.with_x(0.0)))
+                    .max(0.1)
+                    .sqrt();
+            }
+        }
+        unit_power(gains).map(|gain| gain * std::f32::consts::FRAC_1_SQRT_2)
     }
 
     fn triangulate(directions: Vec<Vec3A>) -> Self {

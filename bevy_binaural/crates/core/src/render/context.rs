@@ -1,11 +1,11 @@
 //! What voices share while a block is rendered.
 
-use glam::{Mat3A, Vec3A};
+use glam::{Mat3A, Vec3, Vec3A};
 
 use super::trails::Trails;
 use super::{Probe, RendererSettings};
 use crate::mix::{AirFilters, DelayReader, MAX_SPEAKERS, Mixer, ShelfFit};
-use crate::reverb::ReverbBank;
+use crate::reverb::{LayerBank, ReverbBank};
 use crate::simd::Simd;
 use crate::smoothing::rate;
 use crate::source::{MAX_CHANNELS, Reader};
@@ -50,6 +50,9 @@ pub(super) struct Context {
     pub(super) delay_reader: Box<DelayReader>,
     pub(super) trails: Trails,
     pub(super) reverb: ReverbBank,
+    pub(super) layers: LayerBank,
+    /// Where the traced reverb leaned to in the last block, in the head's frame.
+    pub(super) lean: Vec3,
     /// Room for a source's channels.
     pub(super) channels: Box<[Block; MAX_CHANNELS]>,
     pub(super) out: Box<[Block; MAX_SPEAKERS]>,
@@ -93,6 +96,8 @@ impl Context {
             delay_reader: DelayReader::new(),
             trails: Trails::new(settings.lines(), longest / BLOCK),
             reverb: ReverbBank::new(sample_rate),
+            layers: LayerBank::new(sample_rate),
+            lean: Vec3::ZERO,
             channels: Box::new([[0.0; BLOCK]; MAX_CHANNELS]),
             out: Box::new([[0.0; BLOCK]; MAX_SPEAKERS]),
         }

@@ -23,6 +23,7 @@
 
 mod ambisonics;
 mod context;
+mod late_sound;
 mod listener;
 mod measured_room;
 mod motion;
@@ -35,6 +36,7 @@ mod probe;
 mod renderer;
 mod sends;
 mod settings;
+mod traced_send;
 mod trails;
 mod voice;
 mod voices;

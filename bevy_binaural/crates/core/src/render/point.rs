@@ -7,9 +7,11 @@ use super::context::Context;
 use super::path_group::{Emission, Life};
 use super::paths::{PathList, Paths};
 use super::sends::Sends;
+use super::traced_send::TracedSend;
 use super::trails::Trail;
 use crate::acoustics::{Path, ReverbSend};
 use crate::mix::{DelayLine, Start};
+use crate::reverb::Reverberation;
 use crate::simd::{greater, lesser};
 use crate::smoothing::Smoothed;
 
@@ -27,6 +29,7 @@ pub(super) struct Point {
     /// Its place in the pool.
     index: usize,
     sends: Sends,
+    traced: TracedSend,
     mixer: usize,
     /// The Doppler amount, the spread and the reverb send; none before the first block.
     controls: Option<Smoothed<Vec3A>>,
@@ -44,6 +47,8 @@ pub(super) struct Room<'a> {
 pub(super) struct Propagation {
     pub(super) paths: Vec<Path>,
     pub(super) sends: Vec<ReverbSend>,
+    /// At most one.
+    pub(super) reverberation: Vec<Reverberation>,
     /// The strongest path's amplitude, without distance loss.
     pub(super) level: f32,
     pub(super) changed: bool,
@@ -60,6 +65,7 @@ impl Point {
             paths: PathList::default(),
             index,
             sends: Sends::new(),
+            traced: TracedSend::default(),
             mixer: 0,
             controls: None,
         }
@@ -69,13 +75,16 @@ impl Point {
     pub(super) fn restart(&mut self, mixer: usize) {
         self.trail.forget();
         self.sends.restart();
+        self.traced.restart();
         (self.mixer, self.controls, self.strongest) = (mixer, None, 0.0);
     }
 
     /// Whether any of the line's sound has yet to be heard.
     pub(super) fn is_sounding(&self, paths: &Paths) -> bool {
         let mut delays = paths.delays(self.paths);
-        delays.any(|delay| !self.line.has_passed(delay)) || self.sends.is_sounding(&self.line)
+        delays.any(|delay| !self.line.has_passed(delay))
+            || self.sends.is_sounding(&self.line)
+            || self.traced.is_sounding(&self.line)
     }
 
     /// Follows the emitter, and brings the paths in line with cuts, the output and the finder.
@@ -92,6 +101,7 @@ impl Point {
         if cut {
             self.trail.forget();
             self.sends.cut();
+            self.traced.cut();
         }
         let moves = cut || context.may_move(self.mixer);
         if moves {
@@ -137,6 +147,7 @@ impl Point {
             context.longest_delay,
         );
         self.sends.render(&self.line, delay, diffuse, context);
+        self.traced.render(&self.line, delay, diffuse, context);
     }
 
     #[inline(never)]
@@ -168,5 +179,6 @@ impl Point {
             }
         }
         self.sends.update(&propagation.sends, first);
+        (self.traced).update(propagation.reverberation.first(), first, context.path_rate);
     }
 }

@@ -1,16 +1,17 @@
 //! The renderer's controls and its block loop.
 
-use glam::{Mat3A, Quat};
+use glam::Mat3A;
 
 use super::context::Context;
+use super::late_sound;
 use super::motion::GameClock;
 use super::voices::Voices;
 use super::{FrameTime, Listener, Output, Probe, RendererError, RendererSettings, Stage, Voice};
 use crate::acoustics::Air;
 use crate::mix::AirFilters;
-use crate::reverb::{ReverbBank, RoomReverb};
-use crate::simd::{FlushToZero, Kernel, Lanes};
-use crate::smoothing::{add_ramped, bounded};
+use crate::reverb::RoomReverb;
+use crate::simd::FlushToZero;
+use crate::smoothing::bounded;
 use crate::{BLOCK, Block};
 
 /// Mixes voices into headphone or loudspeaker channels.
@@ -159,7 +160,10 @@ impl Renderer {
             .mixers
             .iter()
             .filter_map(|mixer| mixer.output.as_ref());
-        self.voices.len() > 0 || self.context.reverb.is_ringing() || outputs.any(Output::is_ringing)
+        self.voices.len() > 0
+            || self.context.reverb.is_ringing()
+            || self.context.layers.is_ringing()
+            || outputs.any(Output::is_ringing)
     }
 
     #[doc(hidden)]
@@ -215,40 +219,10 @@ impl Renderer {
                 .map(|mixer| mixer.finish(out))
                 .sum(),
         };
-        self.add_reverb(to_head);
+        late_sound::add(context, to_head, self.channels);
         self.keep_finite();
         self.context.blocks += 1;
         self.context.probe.enter(Stage::Idle);
-    }
-
-    fn add_reverb(&mut self, to_head: Quat) {
-        struct Process<'a>(&'a mut ReverbBank, Quat, bool, &'a mut [Block; 2]);
-        impl Kernel for Process<'_> {
-            #[inline(always)]
-            fn run<V: Lanes>(self) {
-                self.0.process::<V>(self.1, self.2, self.3);
-            }
-        }
-        let context = &mut self.context;
-        context.probe.enter(Stage::Reverb);
-        let layout = context.mixers[context.current]
-            .output
-            .as_ref()
-            .and_then(Output::layout);
-        let mut sides = [[0.0; BLOCK]; 2];
-        context.simd.run(Process(
-            &mut context.reverb,
-            to_head,
-            layout.is_none(),
-            &mut sides,
-        ));
-        for (channel, out) in context.out[..self.channels].iter_mut().enumerate() {
-            let ears = [f32::from(channel == 0), f32::from(channel == 1)];
-            let gains = layout.map_or(ears, |layout| layout.diffuse_gains(channel));
-            for (side, gain) in sides.iter().zip(gains).filter(|(_, gain)| *gain > 0.0) {
-                add_ramped(out, side, gain, gain);
-            }
-        }
     }
 
     /// Every input is bounded on the way in; this is the last line of defence.

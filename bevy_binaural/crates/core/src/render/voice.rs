@@ -16,6 +16,7 @@ use crate::BLOCK;
 use crate::Block;
 use crate::acoustics::{Path, ReverbSend};
 use crate::brir::Brir;
+use crate::reverb::Reverberation;
 use crate::simd::{greater, prefetch};
 use crate::smoothing::{Fade, Smoothed, add_ramped, bounded};
 use crate::source::{Playback, SoundError, Source};
@@ -68,6 +69,7 @@ impl Voice {
             propagation: Propagation {
                 paths: vec![Path::DIRECT],
                 sends: Vec::with_capacity(MAX_SENDS),
+                reverberation: Vec::new(),
                 level: 1.0,
                 changed: true,
             },
@@ -117,11 +119,12 @@ impl Voice {
         )
     }
 
-    /// Makes room for `count` paths, up to 128.
+    /// Makes room for `count` paths, up to 128, and for traced reverb.
     #[must_use]
     pub fn with_max_paths(mut self, count: usize) -> Self {
         let paths = &mut self.0.propagation.paths;
         paths.reserve_exact(count.min(MAX_PATHS).saturating_sub(paths.len()));
+        self.0.propagation.reverberation.reserve_exact(1);
         self
     }
 
@@ -179,6 +182,16 @@ impl Voice {
         self.0.propagation.changed = true;
     }
 
+    /// Sets a point's traced reverb, or none. The voice must have been made
+    /// [`with_max_paths`](Self::with_max_paths).
+    pub fn set_reverberation(&mut self, reverberation: Option<&Reverberation>) {
+        let propagation = &mut self.0.propagation;
+        let has_room = propagation.reverberation.capacity() > 0;
+        propagation.reverberation.clear();
+        (propagation.reverberation).extend(reverberation.filter(|_| has_room).copied());
+        propagation.changed = true;
+    }
+
     /// Moves to `seconds` into the sound, through a short dip. Streams cannot seek.
     pub fn seek(&mut self, seconds: f64) {
         self.0.source.seek(seconds);
@@ -218,11 +231,13 @@ impl Voice {
         /// A voice that is heard keeps its place against one up to 3 dB louder.
         const INCUMBENCY: f32 = 1.4;
         let State { params, .. } = &*self.0;
+        let distance = self.0.motion.position().distance(listener);
+        // A hidden sound may be heard by its reverb alone, which does not fall with distance.
+        let reverb = self.0.propagation.reverberation.first();
+        let reverb = reverb.map_or(0.0, |reverb| reverb.level().mid() * distance);
         let loudness = params.volume
-            * params
-                .attenuation
-                .gain(self.0.motion.position().distance(listener))
-            * self.0.propagation.level
+            * params.attenuation.gain(distance)
+            * greater(self.0.propagation.level, reverb)
             * if self.is_virtual() { 1.0 } else { INCUMBENCY };
         if params.paused || loudness <= 0.0 {
             return 0;

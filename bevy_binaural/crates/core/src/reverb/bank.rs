@@ -2,10 +2,10 @@
 
 use glam::{Quat, Vec3};
 
-use super::ears::Ears;
+use super::ears::{Ears, add_middle_and_side};
 use super::feed::Feed;
 use super::network::Network;
-use super::{AUDIBLE_ROOMS, LINES, RoomReverb};
+use super::{AUDIBLE_ROOMS, LINES, RoomReverb, SILENCE};
 use crate::BLOCK;
 use crate::acoustics::Bands;
 use crate::simd::{Aligned, Lanes};
@@ -19,8 +19,10 @@ const SLOTS: usize = AUDIBLE_ROOMS + 2;
 const SMOOTHING: f32 = 0.03;
 const FADE: f32 = 0.05;
 
-/// A reverb whose amplitude stays under this (-120 dB) stops running.
-const SILENCE: f32 = 1e-6;
+/// The longest delay of a tap, in seconds, and the share of the onset that the build-up reaches to
+/// either side of it.
+const MAX_DELAY: f32 = 0.9;
+const BUILD_UP: f32 = 0.6;
 
 pub(crate) struct ReverbBank {
     slots: Vec<Slot>,
@@ -131,7 +133,7 @@ impl Slot {
             sample_rate,
             target: None,
             input: [0.0; BLOCK],
-            feed: Feed::new(sample_rate),
+            feed: Feed::new(sample_rate, MAX_DELAY, BUILD_UP),
             network: Network::new(sample_rate),
             ears: Ears::new(sample_rate),
             blocks_left: 0,
@@ -232,9 +234,9 @@ impl Slot {
         self.network.read::<V>(&mut lines);
         self.feed.process::<V>(input, feeding, &mut lines);
         self.network.write(&lines);
-        let peak = self
-            .ears
-            .process(&lines, to_head * self.direction.value(), headphones, out);
+        let mut sums = [[0.0; BLOCK]; 2];
+        let peak = add_middle_and_side(&lines, &mut sums);
+        (self.ears).process(sums, to_head * self.direction.value(), headphones, out);
         self.blocks_left = if fed || peak > SILENCE {
             self.feed.blocks()
         } else {

@@ -76,31 +76,20 @@ impl Ears {
         self.filters.set(3, 1, corner, [1.0, side.sqrt(), side]);
     }
 
-    /// Adds the lines to `out`, leaning to `direction` in the head's frame. Returns their peak.
+    /// Adds a middle and a side signal to `out`, leaning to `direction` in the head's frame. Each
+    /// must have the energy of all lines of a network.
     #[inline(always)]
     pub fn process(
         &mut self,
-        lines: &Lines,
+        mut sums: [[f32; BLOCK]; 2],
         direction: Vec3,
         headphones: bool,
         out: &mut [[f32; BLOCK]; 2],
-    ) -> f32 {
+    ) {
         let change = (f32::from(u8::from(headphones)) - self.coherence).clamp(-0.02, 0.02);
         if change != 0.0 {
             self.set_coherence((self.coherence + change).clamp(0.0, 1.0));
         }
-        let mut sums = [[0.0; BLOCK]; 2];
-        for (sum, signs) in sums.iter_mut().zip(SIGNS) {
-            for (index, line) in lines.iter().enumerate() {
-                let sign = if signs >> index & 1 == 0 { 1.0 } else { -1.0 };
-                for n in 0..BLOCK {
-                    sum[n] += sign * line[n];
-                }
-            }
-        }
-        let peak = sums[0]
-            .iter()
-            .fold(0, |peak, sample| sample.abs().to_bits().max(peak));
         let mut frames = [[0.0; 4]; BLOCK];
         for (n, frame) in frames.iter_mut().enumerate() {
             *frame = [sums[0][n], sums[1][n], 0.0, 0.0];
@@ -119,6 +108,26 @@ impl Ears {
                 add_ramped(out, sum, std::mem::replace(last, gain), gain);
             }
         }
-        f32::from_bits(peak)
     }
+}
+
+/// Adds the lines to the middle and the side signal, and returns the peak of what the middle gains.
+#[inline(always)]
+pub(super) fn add_middle_and_side(lines: &Lines, out: &mut [[f32; BLOCK]; 2]) -> f32 {
+    let mut sums = [[0.0; BLOCK]; 2];
+    for (sum, signs) in sums.iter_mut().zip(SIGNS) {
+        for (index, line) in lines.iter().enumerate() {
+            let sign = if signs >> index & 1 == 0 { 1.0 } else { -1.0 };
+            for n in 0..BLOCK {
+                sum[n] += sign * line[n];
+            }
+        }
+    }
+    let peak = sums[0]
+        .iter()
+        .fold(0, |peak, sample| sample.abs().to_bits().max(peak));
+    for (out, sum) in out.as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
+        *out += sum;
+    }
+    f32::from_bits(peak)
 }

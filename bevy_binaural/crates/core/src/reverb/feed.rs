@@ -4,6 +4,7 @@
 //! as its first echo returns: the response is dense and on its final slope from the start. The
 //! lines begin one after another, which builds the reverb up as the image sources thin out.
 
+use super::history::History;
 use super::network::Lines;
 use super::{LINES, SIXTY_DB};
 use crate::BLOCK;
@@ -15,18 +16,13 @@ const TAPS: usize = 8;
 const SMEAR: [f32; 5] = [0.000_37, 0.000_71, 0.001_13, 0.001_93, 0.003_11];
 const SMEAR_GAIN: f32 = 0.6;
 
-/// The latest onset, and the longest delay of a tap, in seconds.
+/// The latest onset, in seconds.
 const MAX_ONSET: f32 = 0.4;
-const MAX_DELAY: f32 = 0.9;
-
-/// The build-up reaches this share of the onset to either side of it.
-const BUILD_UP: f32 = 0.6;
 
 pub(super) struct Feed {
     sample_rate: f32,
-    /// A ring of whole blocks, and then its first block again, so that no read has to wrap.
-    history: Vec<f32>,
-    position: usize,
+    build_up: f32,
+    history: History,
     /// The rings of the all-pass filters, and the place in each.
     smears: [(Vec<f32>, usize); SMEAR.len()],
     /// Delays in samples, and gains.
@@ -34,19 +30,20 @@ pub(super) struct Feed {
 }
 
 impl Feed {
-    pub fn new(sample_rate: f32) -> Self {
-        let blocks = (MAX_DELAY * sample_rate) as usize / BLOCK + 3;
+    /// A feed whose taps have delays of up to `longest` seconds. The build-up reaches this share of
+    /// the onset to either side of it.
+    pub fn new(sample_rate: f32, longest: f32, build_up: f32) -> Self {
         Self {
             sample_rate,
-            history: vec![0.0; blocks * BLOCK],
-            position: 0,
+            build_up,
+            history: History::new((longest * sample_rate) as usize),
             smears: SMEAR.map(|delay| (vec![0.0; (delay * sample_rate) as usize | 1], 0)),
             taps: [[(0, 0.0); TAPS]; LINES],
         }
     }
 
     pub fn reset(&mut self) {
-        self.history.fill(0.0);
+        self.history.clear();
         self.smears.iter_mut().for_each(|(ring, _)| ring.fill(0.0));
     }
 
@@ -63,11 +60,11 @@ impl Feed {
         let onset = (onset - SMEAR.iter().sum::<f32>()).clamp(0.002, MAX_ONSET) * self.sample_rate;
         // In a very dead room the earliest taps would otherwise dwarf the rest.
         let rate = (SIXTY_DB / (decay * self.sample_rate)).min(2.0 / onset);
-        let latest = self.history.len() - 2 * BLOCK;
+        let latest = self.history.reach();
         for (line, (taps, &length)) in self.taps.iter_mut().zip(lengths).enumerate() {
             // Long and short lines take turns.
             let turn = ((line * 7 % LINES) as f32 + 0.5) / LINES as f32;
-            let start = onset * (1.0 + BUILD_UP * (2.0 * turn - 1.0));
+            let start = onset * (1.0 + self.build_up * (2.0 * turn - 1.0));
             let cell = length as f32 / TAPS as f32;
             for (index, tap) in taps.iter_mut().enumerate() {
                 let delay = start + (index as f32 + random.f32()) * cell;
@@ -100,17 +97,12 @@ impl Feed {
                 (rest, *place) = (later, (*place + count) % ring.len());
             }
         }
-        let ring = self.history.len() - BLOCK;
-        self.history[self.position..][..BLOCK].copy_from_slice(&input);
-        if self.position == 0 {
-            self.history[ring..].copy_from_slice(&input);
-        }
+        self.history.push(&input);
         let slope = V::splat((to - from) / BLOCK as f32);
         for (line, taps) in lines.iter_mut().zip(&self.taps) {
-            let mut pasts = [&self.history[..BLOCK]; TAPS];
+            let mut pasts = [self.history.past(0); TAPS];
             for (past, &(delay, _)) in pasts.iter_mut().zip(taps) {
-                let start = self.position + if delay > self.position { ring } else { 0 } - delay;
-                *past = &self.history[start..][..BLOCK];
+                *past = self.history.past(delay);
             }
             for n in (0..BLOCK).step_by(V::WIDTH) {
                 let mut sum = V::splat(0.0);
@@ -121,6 +113,5 @@ impl Feed {
                 sum.fma(gain, V::load(&line[n..])).store(&mut line[n..]);
             }
         }
-        self.position = (self.position + BLOCK) % ring;
     }
 }

@@ -1,15 +1,20 @@
-//! Late reverberation: a feedback delay network for each room that the listener hears.
+//! Late reverberation: a feedback delay network for each room that the listener hears, or the
+//! layers of traced reverb.
 
 mod bank;
 mod decay;
 mod ears;
 mod feed;
+mod history;
+mod layers;
 mod network;
 mod shelves;
 
 use glam::Vec3;
 
 pub(crate) use bank::ReverbBank;
+pub use layers::Reverberation;
+pub(crate) use layers::{LAYERS, LayerBank, TAILS, WINDOW_EDGES, WINDOWS, Weights};
 
 use crate::acoustics::Bands;
 
@@ -21,6 +26,9 @@ const LINES: usize = 16;
 
 /// A decay of 60 dB, in nepers of amplitude.
 const SIXTY_DB: f32 = 3.0 * std::f32::consts::LN_10;
+
+/// A reverb whose amplitude stays under this (-120 dB) stops running.
+const SILENCE: f32 = 1e-6;
 
 /// One room's late reverb as the listener hears it. A
 /// [`PathFinder`](crate::acoustics::PathFinder) works it out for the renderer.

@@ -34,11 +34,30 @@ pub(super) struct Network {
     lengths: [usize; LINES],
     positions: [usize; LINES],
     losses: Chain<LINES, { Bands::COUNT - 1 }>,
+    /// Each line's gain, in place of the filters, if all bands decay alike for good.
+    flat: Option<[f32; LINES]>,
 }
 
 impl Network {
     pub fn new(sample_rate: f32) -> Self {
-        let longest = lengths(MEAN_LENGTH.1 * sample_rate);
+        Self::with_lengths(sample_rate, lengths(MEAN_LENGTH.1 * sample_rate))
+    }
+
+    /// A network that takes `decay` seconds to fall by 60 dB in every band, and is never changed.
+    pub fn flat(sample_rate: f32, decay: f32) -> Self {
+        let mean = (LENGTH_PER_DECAY * decay).clamp(MEAN_LENGTH.0, MEAN_LENGTH.1);
+        let (lengths, loss) = (
+            lengths(mean * sample_rate),
+            SIXTY_DB / (decay * sample_rate),
+        );
+        let gain = |length| (-loss * length as f32).exp() / (LINES as f32).sqrt();
+        Self {
+            flat: Some(lengths.map(gain)),
+            ..Self::with_lengths(sample_rate, lengths)
+        }
+    }
+
+    fn with_lengths(sample_rate: f32, longest: [usize; LINES]) -> Self {
         let capacity = longest[LINES - 1] + BLOCK;
         Self {
             sample_rate,
@@ -47,6 +66,7 @@ impl Network {
             lengths: longest,
             positions: [0; LINES],
             losses: Chain::new(),
+            flat: None,
         }
     }
 
@@ -107,11 +127,19 @@ impl Network {
             head.copy_from_slice(early);
             tail.copy_from_slice(late);
         }
-        // The filters run across the lines, one in each lane.
-        let mut frames = Aligned([[0.0; LINES]; BLOCK]);
-        transpose::<V, _, _>(lines, &mut frames);
-        self.losses.process::<V>(&mut frames);
-        transpose::<V, _, _>(&frames, lines);
+        if let Some(gains) = self.flat {
+            for (line, gain) in lines.iter_mut().zip(gains) {
+                for sample in line {
+                    *sample *= gain;
+                }
+            }
+        } else {
+            // The filters run across the lines, one in each lane.
+            let mut frames = Aligned([[0.0; LINES]; BLOCK]);
+            transpose::<V, _, _>(lines, &mut frames);
+            self.losses.process::<V>(&mut frames);
+            transpose::<V, _, _>(&frames, lines);
+        }
         hadamard::<V>(lines);
     }
 
@@ -152,7 +180,7 @@ fn lengths(mean: f32) -> [usize; LINES] {
 }
 
 #[inline(always)]
-fn transpose<V: Lanes, const R: usize, const C: usize>(
+pub(super) fn transpose<V: Lanes, const R: usize, const C: usize>(
     from: &[[f32; C]; R],
     to: &mut [[f32; R]; C],
 ) {

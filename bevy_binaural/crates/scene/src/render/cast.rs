@@ -67,14 +67,23 @@ impl Cast {
         let mut settings = RendererSettings::new(sample_rate);
         settings.speed_of_sound = speed_of_sound;
         settings.max_sounds = parts.len().max(1);
-        let (direct, indirect) = longest_ways(&parts, listener.bounds, level.bounds, paths.order)?;
+        let legs = if paths.traced {
+            4
+        } else {
+            paths.order.max(1) + 1
+        };
+        let (direct, indirect) = longest_ways(&parts, listener.bounds, level.bounds, legs)?;
         settings.max_voices = most_at_once(&parts, f64::from(indirect / speed_of_sound))?;
         let samples_per_metre = sample_rate as f32 / speed_of_sound;
         let affordable = REFLECTION_SAMPLES / samples_per_metre / (settings.max_voices + 8) as f32;
         settings.max_distance = indirect.min(affordable).max(direct);
         settings.max_reflections = match level.bounds {
             // Moving geometry can replace every path at once, and they crossfade.
-            Some(_) => 2 * (paths.total_paths).min(settings.max_voices * paths.paths_per_emitter),
+            Some(_) => {
+                let traced = settings.max_voices * (paths.max_paths() - paths.paths_per_emitter);
+                2 * (traced
+                    + (paths.total_paths).min(settings.max_voices * paths.paths_per_emitter))
+            }
             None => 0,
         };
         let search = Search::new(level, paths, sample_rate);
@@ -111,7 +120,7 @@ fn longest_ways(
     parts: &[Part],
     listener: Bounds,
     level: Option<Bounds>,
-    order: u8,
+    legs: u8,
 ) -> Result<(f32, f32)> {
     let (mut direct, mut all) = (0.0_f32, listener);
     for part in parts.iter().filter(|part| part.has_paths()) {
@@ -129,7 +138,7 @@ fn longest_ways(
     // No leg between reflections or doors is longer than the whole level.
     let detour = level.map_or(0.0, |level| {
         let all = all.union(level);
-        all.farthest(all) * f32::from(order.max(1) + 1)
+        all.farthest(all) * f32::from(legs)
     });
     let capped = |way: f32| (way + 1.0).min(MAX_DISTANCE);
     Ok((capped(direct), capped(direct + detour)))

@@ -228,6 +228,7 @@ pub(super) struct Moment {
     /// At the end of the block, in seconds.
     pub time: f64,
     pub listener: Vec3A,
+    pub listener_jumped: bool,
     pub speed_of_sound: f32,
     /// No sound is on its way for longer, in seconds.
     pub longest_delay: f64,

@@ -1,8 +1,7 @@
 //! Path finding, as seldom as the scene allows.
 
 use binaural_core::BLOCK;
-use binaural_core::acoustics::{Directivity, Emitter, Path, PathFinder, PathSettings, ReverbSend};
-use binaural_core::reverb::RoomReverb;
+use binaural_core::acoustics::{Directivity, Emitter, PathFinder, PathSettings};
 use glam::Vec3A;
 
 use super::level::Level;
@@ -25,10 +24,14 @@ pub(super) struct Search {
 
 impl Search {
     pub fn new(level: Level, settings: PathSettings, sample_rate: u32) -> Self {
+        let interval = match settings.traced {
+            true => (settings.trace_interval() * f64::from(sample_rate)) as usize / BLOCK + 1,
+            false => (sample_rate as usize).div_ceil(SEARCH_RATE * BLOCK),
+        };
         Self {
             level,
             finder: PathFinder::new(settings),
-            interval: (sample_rate as usize).div_ceil(SEARCH_RATE * BLOCK),
+            interval,
             wait: 0,
             listener: Vec3A::NAN,
             emitters: Vec::new(),
@@ -41,8 +44,8 @@ impl Search {
         part.has_paths() && (self.level.bounds.is_some() || part.directivity != Directivity::OMNI)
     }
 
-    pub fn paths_per_emitter(&self) -> usize {
-        self.finder.settings().paths_per_emitter
+    pub fn max_paths(&self) -> usize {
+        self.finder.settings().max_paths()
     }
 
     /// Makes the next update look at once, as a sound has started or jumped.
@@ -64,22 +67,27 @@ impl Search {
             }
         }
         let moved = self.level.advance(moment.time) || self.listener != moment.listener;
-        if !moved && self.current == self.emitters {
+        if !moved && self.current == self.emitters && self.finder.is_settled() {
             return false;
         }
+        // There is time to trace to the end when the rays so far are of no use.
+        let afresh = self.listener.is_nan() || moment.listener_jumped;
         self.listener = moment.listener;
         std::mem::swap(&mut self.emitters, &mut self.current);
-        (self.finder).find(&self.level.geometry, self.listener.into(), &self.emitters);
+        let (geometry, listener) = (&self.level.geometry, self.listener.into());
+        match afresh {
+            true => self.finder.find(geometry, listener, &self.emitters),
+            false => (self.finder).follow(geometry, listener, &self.emitters, moment.time),
+        }
         true
     }
 
-    pub fn reverbs(&self) -> &[RoomReverb] {
-        self.finder.reverbs()
+    pub fn finder(&self) -> &PathFinder {
+        &self.finder
     }
 
-    /// Each searched part's key, paths and sends.
-    pub fn results(&self) -> impl Iterator<Item = (usize, &[Path], &[ReverbSend])> {
-        let keys = self.emitters.iter().map(|emitter| emitter.id as usize);
-        (keys.enumerate()).map(|(n, key)| (key, self.finder.paths(n), self.finder.sends(n)))
+    /// Each searched part's key, and its index in the [`finder`](Self::finder)'s results.
+    pub fn results(&self) -> impl Iterator<Item = (usize, usize)> {
+        (self.emitters.iter().map(|emitter| emitter.id as usize)).zip(0..)
     }
 }

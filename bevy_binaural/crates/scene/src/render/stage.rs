@@ -65,6 +65,7 @@ impl Stage {
             self.renderer.listener().cut();
         }
 
+        self.moment.listener_jumped = cut;
         let mut sudden = cut;
         let lead = |part: &Part| ((part.start * rate).round() as u64 - first) as usize;
         while let Some(part) = self.cast.waiting.pop_if(|part| lead(part) < BLOCK) {
@@ -93,9 +94,10 @@ impl Stage {
         let mut voice = part.voice(part.kind, lead, self.moment.gain);
         if let Some(methods) = self.methods.as_mut().filter(|_| part.has_paths()) {
             methods.start(part.key, part.voice(Kind::Stereo, lead, self.moment.gain));
+            voice = voice.with_max_paths(1);
             voice.set_paths(&[], &[]);
         } else if let Some(search) = &self.cast.search {
-            voice = voice.with_max_paths(search.paths_per_emitter());
+            voice = voice.with_max_paths(search.max_paths());
         }
         self.renderer.insert(part.key, voice);
         self.playing.push(part);
@@ -111,13 +113,16 @@ impl Stage {
         if !search.update(&mut self.playing, &self.moment) {
             return;
         }
-        self.renderer.set_reverbs(search.reverbs());
-        for (key, mut paths, sends) in search.results() {
+        let finder = search.finder();
+        self.renderer.set_reverbs(finder.reverbs());
+        for (key, index) in search.results() {
+            let mut paths = finder.paths(index);
             if let Some(methods) = &mut self.methods {
                 methods.set_paths(key, std::mem::take(&mut paths));
             }
             if let Some(voice) = self.renderer.voice(key) {
-                voice.set_paths(paths, sends);
+                voice.set_paths(paths, finder.sends(index));
+                voice.set_reverberation(finder.reverberation(index));
             }
         }
     }

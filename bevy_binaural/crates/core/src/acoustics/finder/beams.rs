@@ -3,8 +3,7 @@
 
 use glam::{Affine3A, Vec3A};
 
-use super::level::{Level, Space};
-use super::reflectors::{self, Reflector};
+use super::reflectors::Reflector;
 use super::{keep_best, mix};
 use crate::acoustics::Bands;
 use crate::acoustics::geometry::TOUCHING;
@@ -98,15 +97,11 @@ pub(super) struct Beams<'a> {
 }
 
 impl<'a> Beams<'a> {
-    pub fn new(level: &Level<'a>, listener: Vec3A, home: Space, order: usize) -> Self {
+    pub fn new(reflectors: Vec<Reflector<'a>>, listener: Vec3A, order: usize) -> Self {
         let mut tree = Self {
-            reflectors: Vec::new(),
+            reflectors,
             beams: Vec::new(),
         };
-        if order == 0 {
-            return tree;
-        }
-        tree.reflectors = reflectors::choose(level, listener, home);
         let mut sprouts = Vec::new();
         tree.branch(None, listener, &[], &mut sprouts);
         for (depth, &limit) in MAX_BEAMS.iter().enumerate().take(order) {

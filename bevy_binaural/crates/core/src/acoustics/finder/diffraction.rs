@@ -117,7 +117,10 @@ impl Level<'_> {
                 length,
             }
         };
-        let mut bends: Vec<_> = object.shape.mesh.faces[hit.face]
+        let mut bends: Vec<_> = object
+            .shape
+            .mesh
+            .outline(hit.face)
             .edges
             .iter()
             .map(bend)

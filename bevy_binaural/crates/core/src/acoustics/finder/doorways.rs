@@ -9,7 +9,7 @@ use super::diffraction::over_edge;
 use super::level::{Level, Space};
 use super::mix;
 use crate::acoustics::shape::Rectangle;
-use crate::acoustics::{Bands, Portal};
+use crate::acoustics::{Bands, Material, Portal};
 
 /// The most doorways on one path, and the most sequences of them that are followed.
 const MAX_DEPTH: usize = 3;
@@ -27,6 +27,7 @@ pub(super) struct Doorway {
     /// What lies behind and in front.
     pub spaces: [Space; 2],
     pub openness: f32,
+    pub material: Material,
     pub transmission: Bands,
     /// The share of the energy that does not come back from the gap and the door together.
     pub absorption: Bands,
@@ -49,6 +50,7 @@ impl Doorway {
             reach,
             spaces: [-reach, reach].map(|side| level.room_at(frame.centre + normal * side * 1.01)),
             openness: portal.openness,
+            material: portal.material,
             transmission: portal.transmission(),
             absorption: door.map(|share| portal.openness + (1.0 - portal.openness) * share),
         })
@@ -72,6 +74,12 @@ impl Doorway {
 
     pub fn contains(&self, point: Vec3A) -> bool {
         self.is_level_with(point) && self.flat(point).abs().cmple(self.half).all()
+    }
+
+    /// The nearest point that is clear of the wall that the doorway is in.
+    pub fn step_out(&self, point: Vec3A) -> Vec3A {
+        let height = self.height(point);
+        point + self.normal * ((1.05 * self.reach).copysign(height) - height)
     }
 
     /// Whether a surface with this unit `normal` is the doorway's wall, not its floor or a side wall.

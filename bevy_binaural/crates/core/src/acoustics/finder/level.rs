@@ -24,6 +24,7 @@ pub(super) struct Level<'a> {
     /// Waves in a metre, by band.
     pub wavenumbers: Bands,
     pub diffraction: bool,
+    traced: bool,
 }
 
 impl<'a> Level<'a> {
@@ -41,12 +42,22 @@ impl<'a> Level<'a> {
             doorways: Vec::new(),
             wavenumbers: Bands::CENTRES * settings.speed_of_sound.recip(),
             diffraction: settings.diffraction,
+            traced: settings.traced,
         };
         let portals = geometry.portals.iter();
         level.doorways = portals
             .filter_map(|(&id, (portal, transform))| Doorway::new(id, portal, transform, &level))
             .collect();
         level
+    }
+
+    /// Whether a mesh is taken to be the thing that sounds, and so does not muffle `emitter`. A
+    /// traced level has no rooms to go by, so there a mesh that one could stand in is a wall.
+    #[inline]
+    pub fn is_body(&self, object: &Object, emitter: Vec3A) -> bool {
+        const HEADROOM: f32 = 2.0;
+        object.is_body_of(emitter)
+            && !(self.traced && 2.0 * object.bounds.half_size().y >= HEADROOM)
     }
 
     /// The smallest room around `point`.

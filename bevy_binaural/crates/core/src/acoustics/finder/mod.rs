@@ -12,6 +12,7 @@ mod occlusion;
 mod reflections;
 mod reflectors;
 mod settings;
+mod tracer;
 
 use glam::{Vec3, Vec3A};
 
@@ -22,8 +23,9 @@ use self::budget::{Budget, Candidate, Corners};
 use self::doorways::Passage;
 use self::late::LateField;
 use self::level::{Level, Space};
-use super::{Geometry, Path, ReverbSend};
-use crate::reverb::RoomReverb;
+use self::tracer::{Effort, Tracer};
+use super::{Geometry, Path, ReverbSend, mix};
+use crate::reverb::{Reverberation, RoomReverb};
 
 /// Finds the audible paths from emitters to a listener, and the reverb around them.
 ///
@@ -35,6 +37,10 @@ pub struct PathFinder {
     budget: Budget,
     found: Vec<Found>,
     reverbs: Vec<RoomReverb>,
+    /// None while nothing is traced.
+    tracer: Option<Box<Tracer>>,
+    /// The time of the last rays, in seconds.
+    traced_until: f64,
 }
 
 /// The result for one emitter.
@@ -43,6 +49,7 @@ struct Found {
     paths: Vec<Path>,
     corners: Vec<Corners>,
     sends: Vec<ReverbSend>,
+    reverberation: Option<Reverberation>,
 }
 
 /// What the searches for all emitters share.
@@ -77,32 +84,62 @@ impl PathFinder {
 
     /// Searches `geometry`. The results are then read by an emitter's index in `emitters`. An
     /// emitter whose position is not finite gets no paths, and neither does any for such a listener.
+    ///
+    /// With [tracing](PathSettings::traced) on, this traces to the end, which takes about eight
+    /// times as long as a step of [`follow`](Self::follow).
     pub fn find(&mut self, geometry: &Geometry, listener: Vec3, emitters: &[Emitter]) {
+        self.search(geometry, listener, emitters, Effort::Complete);
+    }
+
+    /// Like [`find`](Self::find), but traces only the rays that are due by `time`, in seconds on
+    /// any steady clock. Call it every [`trace_interval`](PathSettings::trace_interval) until it
+    /// [has settled](Self::is_settled). A new emitter has its traced sound at once.
+    pub fn follow(&mut self, geometry: &Geometry, listener: Vec3, emitters: &[Emitter], time: f64) {
+        let due = (time - self.traced_until) / self.settings.trace_interval();
+        let rounds = if due < 0.0 {
+            1
+        } else {
+            ((due + 0.25) as usize).min(2)
+        };
+        if rounds > 0 {
+            self.traced_until = time;
+        }
+        self.search(geometry, listener, emitters, Effort::Rounds(rounds));
+    }
+
+    /// Whether a further search for the same geometry, listener and emitters would change nothing.
+    pub fn is_settled(&self) -> bool {
+        self.tracer
+            .as_ref()
+            .is_none_or(|tracer| tracer.is_settled())
+    }
+
+    fn search(
+        &mut self,
+        geometry: &Geometry,
+        listener: Vec3,
+        emitters: &[Emitter],
+        effort: Effort,
+    ) {
         self.found.resize_with(emitters.len(), Found::default);
         for found in &mut self.found {
             found.paths.clear();
             found.corners.clear();
             found.sends.clear();
+            found.reverberation = None;
         }
         self.reverbs.clear();
+        if !listener.is_finite() || !self.settings.traced || geometry.is_empty() {
+            self.tracer = None;
+        } else if self.tracer.is_none() {
+            self.tracer = Some(Box::default());
+        }
         if !listener.is_finite() {
             return;
         }
         let (settings, listener) = (&self.settings, Vec3A::from(listener));
         let level = Level::new(geometry, settings);
         let space = level.space_at(listener);
-        let search = Search {
-            level: &level,
-            settings,
-            listener,
-            space,
-            passages: doorways::passages(&level, space),
-            beams: Beams::new(&level, listener, space, settings.order.into()),
-        };
-        let late = settings.late_reverb.then(|| LateField::new(&search));
-        self.reverbs
-            .extend(late.iter().flat_map(LateField::reverbs));
-
         let placed = emitters
             .iter()
             .enumerate()
@@ -110,7 +147,27 @@ impl PathFinder {
         let placed: Vec<_> = placed
             .map(|(index, emitter)| (index, emitter, level.space_at(emitter.position.into())))
             .collect();
-        if let Some(late) = &late {
+        let reflectors = match &mut self.tracer {
+            Some(tracer) => {
+                let emitters: Vec<_> = placed.iter().map(|placed| placed.1).collect();
+                tracer.trace((geometry, &level), listener, settings, effort);
+                tracer.gather(&level, &emitters, settings, effort);
+                reflectors::most_hit(&level, tracer.mirrors())
+            }
+            None if settings.order == 0 => Vec::new(),
+            None => reflectors::choose(&level, listener, space),
+        };
+        let search = Search {
+            level: &level,
+            settings,
+            listener,
+            space,
+            passages: doorways::passages(&level, space),
+            beams: Beams::new(reflectors, listener, settings.order.into()),
+        };
+        if settings.late_reverb && self.tracer.is_none() {
+            let late = LateField::new(&search);
+            self.reverbs.extend(late.reverbs());
             for &(index, emitter, space) in &placed {
                 late.sends(emitter, space, &mut self.found[index].sends);
             }
@@ -129,7 +186,9 @@ impl PathFinder {
             for &(index, emitter, space) in &placed {
                 let mut shortlist = self.budget.shortlist(index, emitter, settings);
                 search.direct_paths(emitter, space, &mut shortlist);
-                search.reflections(emitter, space, &mut images, &mut shortlist);
+                if self.tracer.as_ref().is_none_or(|it| it.may_mirror(emitter)) {
+                    search.reflections(emitter, space, &mut images, &mut shortlist);
+                }
             }
             if self
                 .budget
@@ -137,6 +196,21 @@ impl PathFinder {
             {
                 break;
             }
+        }
+        let Some(tracer) = &mut self.tracer else {
+            return;
+        };
+        for &(index, emitter, _) in &placed {
+            let (found, distance) = (
+                &mut self.found[index],
+                listener.distance(emitter.position.into()),
+            );
+            let (arrivals, reverb) = tracer.sound_of(emitter, distance, &found.paths, settings);
+            found.reverberation = reverb.filter(|_| settings.late_reverb);
+            // Before the reflections, of which a voice with little room drops the weakest.
+            let at = found.paths.len().min(1);
+            (found.corners).splice(at..at, arrivals.iter().map(|_| Corners::default()));
+            found.paths.splice(at..at, arrivals);
         }
     }
 
@@ -151,6 +225,18 @@ impl PathFinder {
         self.found.get(emitter).map_or(&[], |found| &found.sends)
     }
 
+    /// The traced reverb of the emitter at this index, if tracing is on and any is heard.
+    pub fn reverberation(&self, emitter: usize) -> Option<&Reverberation> {
+        self.found.get(emitter)?.reverberation.as_ref()
+    }
+
+    /// For drawing: the points at which traced rays left a surface, in metres, each with the share
+    /// of its energy that it still carried. Where they are dense and strong, sound reaches the
+    /// listener well. There are about 100,000, ray after ray.
+    pub fn ray_hits(&self) -> impl Iterator<Item = (Vec3, f32)> {
+        self.tracer.iter().flat_map(|tracer| tracer.hits())
+    }
+
     /// The reverbs that the listener hears, strongest first: at most four.
     pub fn reverbs(&self) -> &[RoomReverb] {
         &self.reverbs
@@ -163,14 +249,6 @@ impl PathFinder {
         let corners = found.and_then(|found| found.corners.get(path));
         corners.map_or(&[], Corners::points)
     }
-}
-
-/// Mixes two numbers into an id (the finaliser of SplitMix64).
-fn mix(a: u64, b: u64) -> u64 {
-    let mut bits = (a.rotate_left(29) ^ b.wrapping_mul(0x9e37_79b9_7f4a_7c15)).wrapping_add(1);
-    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ (bits >> 31)
 }
 
 /// Keeps the `count` items with the highest score, best first.

@@ -62,7 +62,7 @@ impl Level<'_> {
             let object = self.objects[index];
             let (faces, is_box) = (&object.shape.mesh.faces, object.is_solid_box());
             let solid = |hit: &Hit| {
-                let (part, side) = (faces[hit.face].part, faces[hit.face].side);
+                let (part, side) = (faces[hit.face].part(), faces[hit.face].side());
                 Obstacle::Solid(Solid {
                     object: index,
                     part,
@@ -72,7 +72,7 @@ impl Level<'_> {
             let (mut go_on, mut rounded) = (true, Vec::new());
             crossings(object, from, to, |share, face| {
                 if is_box && ray.ends.iter().any(|&end| object.contains(end))
-                    || object.is_body_of(ray.ends[0])
+                    || self.is_body(object, ray.ends[0])
                 {
                     return false;
                 }
@@ -86,14 +86,14 @@ impl Level<'_> {
                         go_on = ray.through.contains(&door) || visit(Obstacle::Doorway(door))
                     }
                     None if is_box => go_on = visit(solid(&hit)),
-                    None if faces[face].part.is_some() => rounded.push(hit),
+                    None if faces[face].part().is_some() => rounded.push(hit),
                     None => go_on = visit(Obstacle::Surface(hit)),
                 }
                 go_on && !is_box
             });
             // A rounded part is solid from outside, and a wall to a piece that ends within it.
-            rounded.sort_unstable_by_key(|hit| faces[hit.face].part);
-            for hits in rounded.chunk_by(|a, b| faces[a.face].part == faces[b.face].part) {
+            rounded.sort_unstable_by_key(|hit| faces[hit.face].part());
+            for hits in rounded.chunk_by(|a, b| faces[a.face].part() == faces[b.face].part()) {
                 let passes = hits
                     .iter()
                     .any(|hit| (hit.distance - hits[0].distance).abs() > 1e-4);
@@ -154,7 +154,7 @@ pub(super) fn crossings(
     }
     let mut cross = |share: f32, axis: usize, leaving: bool| {
         let side = 2 * axis + usize::from((pace[axis] > 0.0) == leaving);
-        let face = mesh.faces.iter().position(|face| face.side == side);
+        let face = mesh.faces.iter().position(|face| face.side() == side);
         face.is_none_or(|face| visit(share, face))
     };
     let on_the_way = |share: f32| (0.0..=1.0).contains(&share);

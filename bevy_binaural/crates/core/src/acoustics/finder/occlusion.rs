@@ -10,7 +10,7 @@ use crate::acoustics::Bands;
 use crate::acoustics::geometry::TOUCHING;
 
 /// Surfaces closer together than this, in metres, are the two faces of one wall.
-const WALL_DEPTH: f32 = 0.6;
+pub(super) const WALL_DEPTH: f32 = 0.6;
 
 /// Sound does not get around an obstacle through a gap narrower than this, in metres.
 const GAP: f32 = 0.1;
@@ -25,7 +25,7 @@ impl Level<'_> {
             match obstacle {
                 Obstacle::Surface(hit) => {
                     let shape = &self.objects[hit.object].shape;
-                    let material = shape.material(shape.mesh.faces[hit.face].side);
+                    let material = shape.material(shape.mesh.faces[hit.face].side());
                     walls.push((hit.distance, material.transmission()));
                 }
                 Obstacle::Solid(solid) => energy = energy * self.past(solid, from, to),
@@ -148,7 +148,7 @@ impl Level<'_> {
         let is_free = |&(_, point, aside): &(f32, Vec3A, Vec3A)| {
             let (inner, outer) = (point - aside * GAP, point + aside * GAP);
             let is_own = |other, face: usize| {
-                other == index && object.shape.mesh.faces[face].part == Some(part)
+                other == index && object.shape.mesh.faces[face].part() == Some(part)
             };
             !self.meets(inner, outer, is_own)
         };

@@ -120,7 +120,8 @@ impl Search<'_> {
         let mut energy = image.energy;
         let reflectors = self.beams.lineage(Some(image.beam));
         for ((_, reflector), &point) in reflectors.zip(image.corners.points()) {
-            if !reflector.covers(point.into()) || reflector.object.is_body_of(ray.ends[0]) {
+            if !reflector.covers(point.into()) || self.level.is_body(reflector.object, ray.ends[0])
+            {
                 return None;
             }
             for door in &self.level.doorways {

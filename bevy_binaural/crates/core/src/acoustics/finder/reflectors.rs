@@ -12,8 +12,20 @@ use crate::acoustics::shape::{Face, Rectangle};
 const MAX_REFLECTORS: usize = 64;
 const MAX_FACES: usize = 8192;
 
+/// The most reflectors beside tracing, whose rays carry what the rest reflect.
+const MAX_TRACED: usize = 24;
+
 /// Faces smaller than this, in m², scatter more than they reflect.
 const MIN_AREA: f32 = 0.2;
+
+/// Names one side of a face.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct FaceSide {
+    /// The object's id.
+    pub object: u64,
+    pub face: usize,
+    pub outside: bool,
+}
 
 /// One side of a face, in world space.
 pub(super) struct Reflector<'a> {
@@ -36,8 +48,8 @@ pub(super) struct Reflector<'a> {
 impl<'a> Reflector<'a> {
     fn new(object: &'a Object, index: usize, outside: bool, foreign: bool) -> Option<Self> {
         let face = &object.shape.mesh.faces[index];
-        let frame = face.frame.transformed(&object.to_world);
-
+        let outline = object.shape.mesh.outline(index);
+        let frame = outline.frame.transformed(&object.to_world);
         let normal = object.normal(index).try_normalize()? * if outside { 1.0 } else { -1.0 };
         let [u, v] = frame.halves;
         let (across_v, across_u) = (v.cross(normal), u.cross(normal));
@@ -47,8 +59,8 @@ impl<'a> Reflector<'a> {
             offset: normal.dot(frame.centre),
             frame,
             duals: [across_v / across_v.dot(u), across_u / across_u.dot(v)],
-            energy: object.shape.material(face.side).specular(),
-            area: (outside || !object.shape.is_room).then(|| frame.area() * face.fill),
+            energy: object.shape.material(face.side()).specular(),
+            area: (outside || !object.shape.is_room).then(|| frame.area() * outline.fill),
             foreign,
             object,
             face: index,
@@ -83,7 +95,7 @@ impl<'a> Reflector<'a> {
     /// Whether `point`, which is within the frame, is on the face itself.
     pub fn covers(&self, point: Vec3A) -> bool {
         let (mesh, to_local) = (&self.object.shape.mesh, &self.object.to_local);
-        mesh.faces[self.face].fill > 0.999
+        mesh.outline(self.face).fill > 0.999
             || mesh.covers(self.face, to_local.transform_point3a(point))
     }
 }
@@ -113,8 +125,8 @@ pub(super) fn choose<'a>(level: &Level<'a>, listener: Vec3A, home: Space) -> Vec
             .take(MAX_FACES)
             .take_while(large)
         {
-            let offset = local - face.frame.centre;
-            let faces_listener = face.normal.dot(offset) > 0.0;
+            let offset = local - shape.mesh.outline(at).frame.centre;
+            let faces_listener = face.normal().dot(offset) > 0.0;
             // Roughly the solid angle, were the face turned to the listener.
             let size = face.area / (face.area + offset.length_squared());
             if inside {
@@ -141,4 +153,22 @@ pub(super) fn choose<'a>(level: &Level<'a>, listener: Vec3A, home: Space) -> Vec
     reflectors
         .filter(|reflector| reflector.energy.max() > 0.0)
         .collect()
+}
+
+/// The faces that are worth the most to the traced rays, which unlike [`choose`] know what is hidden.
+pub(super) fn most_hit<'a>(
+    level: &Level<'a>,
+    mut sides: Vec<(FaceSide, f32)>,
+) -> Vec<Reflector<'a>> {
+    super::keep_best(&mut sides, 2 * MAX_TRACED, |entry| entry.1);
+    let reflectors = sides.into_iter().filter_map(|(side, _)| {
+        let index = level.objects.binary_search_by_key(&side.object, |it| it.id);
+        let object = level.objects[index.ok()?];
+        // The object may have been given another mesh since.
+        let area = object.shape.mesh.faces.get(side.face)?.area;
+        let is_large = area * object.scale.max_element().powi(2) >= MIN_AREA;
+        is_large.then(|| Reflector::new(object, side.face, side.outside, false))?
+    });
+    let mirrors = reflectors.filter(|reflector| reflector.energy.max() > 0.0);
+    mirrors.take(MAX_TRACED).collect()
 }

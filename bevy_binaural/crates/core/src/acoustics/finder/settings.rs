@@ -116,6 +116,18 @@ impl PathSettings {
         }
     }
 
+    /// The time between searches, in seconds, that [`trace_quality`](Self::trace_quality) is meant
+    /// for while tracing is on. Tracing goes no faster if [`follow`](super::PathFinder::follow) is
+    /// called more often.
+    pub fn trace_interval(&self) -> f64 {
+        0.03 / f64::from(bounded(self.trace_quality, 0.25, 1.0)).powf(0.75)
+    }
+
+    /// The rays of one search against those at the default quality.
+    pub(super) fn round_size(&self) -> f32 {
+        self.trace_quality.max(self.trace_quality.sqrt())
+    }
+
     pub(super) fn within_limits(self) -> Self {
         Self {
             order: self.order.min(Self::MAX_ORDER),

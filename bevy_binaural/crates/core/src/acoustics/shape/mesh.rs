@@ -1,84 +1,112 @@
 //! Triangles prepared for ray queries.
 
+use std::sync::OnceLock;
+
 use glam::{Vec3, Vec3A};
 
-use super::faces::{self, Face};
+use super::faces::{self, Face, Member};
+use super::neighbours::Neighbours;
+use super::outline::Outline;
 use super::rounded::{self, Rounded};
-use crate::acoustics::bvh::{Bounds, Bvh};
+use super::triangles::{Slot, Triangles};
+use crate::acoustics::bvh::{Bounds, Branch, Line};
+
+/// Outlines are worked out when they are first needed, for this many faces at a time.
+const BATCH: usize = 16;
 
 pub(in crate::acoustics) struct Mesh {
-    triangles: Vec<[Vec3A; 3]>,
-    /// The face that each triangle belongs to.
-    owners: Vec<u32>,
-    bvh: Bvh,
+    pub triangles: Triangles,
     /// Largest first.
     pub faces: Vec<Face>,
+    pub(super) members: Vec<Member>,
+    outlines: Vec<OnceLock<Box<[Outline]>>>,
     pub parts: Vec<Rounded>,
     pub bounds: Bounds,
     /// What the triangles enclose, in m³.
     pub volume: f32,
+    /// Of the faces on each side, in m².
+    pub areas: [f32; 6],
+    /// Whether it is one surface with no rim, whose inside is beyond doubt.
+    pub(super) is_shell: bool,
 }
 
 impl std::fmt::Debug for Mesh {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "Mesh of {} triangles", self.triangles.len())
+        write!(formatter, "Mesh of {} triangles", self.members.len())
     }
 }
 
 impl Mesh {
     /// Every index must be in range.
     pub fn new(vertices: &[Vec3], indices: &[[u32; 3]]) -> Self {
-        let mut triangles: Vec<[Vec3A; 3]> = indices
-            .iter()
-            .map(|triangle| triangle.map(|index| Vec3A::from(vertices[index as usize])))
-            .filter(|&[a, b, c]| {
-                let doubled_area = (b - a).cross(c - a).length();
-                doubled_area.is_finite() && doubled_area > 1e-6 * a.distance_squared(b).max(1e-6)
-            })
-            .collect();
-        let bounds = Bounds::around(triangles.iter().flatten().copied());
-        let centre = bounds.centre();
-        let cone = |&[a, b, c]: &[Vec3A; 3]| f64::from((a - centre).dot((b - a).cross(c - a)));
-        let volume = (triangles.iter().map(cone).sum::<f64>() / 6.0) as f32;
+        let (mut triangles, slots) = Triangles::new(vertices, indices);
+        let bounds = Bounds::around(slots.iter().flat_map(|&slot| triangles.corners(slot)));
+        let cones = slots.iter().map(|&slot| cone(&triangles, slot, &bounds));
+        let volume = cones.sum::<f64>() as f32;
         if volume < 0.0 {
             // Normals point outwards from here on.
-            triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
+            for &slot in &slots {
+                let [a, b, c] = triangles.corners(slot);
+                triangles.set_corners(slot, [a, c, b]);
+            }
         }
-        let neighbours = faces::neighbours(&triangles, bounds.half_size().length());
-        let (mut faces, owners) = faces::merge(&triangles, &neighbours);
-        Self {
-            parts: rounded::find(&triangles, &neighbours, &owners, &mut faces),
-            bvh: Bvh::new(triangles.iter().map(|&corners| Bounds::around(corners))),
+        let corners = |index: usize| triangles.corners(slots[index]);
+        let neighbours = Neighbours::new(slots.len(), corners, bounds.half_size().length());
+        let (faces, members) = faces::merge(&mut triangles, &slots, &neighbours);
+        let mut mesh = Self {
             triangles,
-            owners,
+            outlines: faces.chunks(BATCH).map(|_| OnceLock::new()).collect(),
+            areas: side_areas(&faces, |_| 1.0),
             faces,
+            members,
+            parts: Vec::new(),
             bounds,
             volume: volume.abs(),
+            is_shell: neighbours.is_one_closed_shell(),
+        };
+        rounded::find(&mut mesh, &slots, &neighbours);
+        // The outline of a face with very many triangles would hold up a search.
+        for face in (0..mesh.faces.len()).filter(|&face| mesh.faces[face].members().len() > 4096) {
+            mesh.outline(face);
         }
+        mesh
+    }
+
+    #[inline]
+    pub fn outline(&self, face: usize) -> &Outline {
+        let first = face - face % BATCH;
+        let batch = self.outlines[face / BATCH].get_or_init(|| {
+            let faces = first..self.faces.len().min(first + BATCH);
+            faces.map(|face| self.trace_outline(face)).collect()
+        });
+        &batch[face % BATCH]
+    }
+
+    pub(super) fn trace_outline(&self, face: usize) -> Outline {
+        let face = &self.faces[face];
+        Outline::new(face, &self.members[face.members()], &self.triangles)
+    }
+
+    /// Some point in the plane of a face.
+    pub(super) fn point_of(&self, face: usize) -> Vec3A {
+        let first = self.members[self.faces[face].members().start];
+        self.triangles.corners(first.slot())[0]
     }
 
     /// Calls `visit` with the share of the way and the face of each triangle that the segment
     /// crosses, in no order, until it returns false. A seam may be reported twice.
     #[inline]
     pub fn crossings(&self, from: Vec3A, to: Vec3A, mut visit: impl FnMut(f32, usize) -> bool) {
-        /// Triangles overlap by this share of their size, so that no ray slips through a seam.
-        const OVERLAP: f32 = 1e-5;
-        let step = to - from;
-        self.bvh.along(from, to, |index| {
-            // Möller and Trumbore (1997). A parallel ray gives NaN or infinity and fails below.
-            let [a, b, c] = self.triangles[index];
-            let (across, offset) = (step.cross(c - a), from - a);
-            let (scale, up) = (across.dot(b - a).recip(), offset.cross(b - a));
-            let (u, v) = (offset.dot(across) * scale, step.dot(up) * scale);
-            let share = (c - a).dot(up) * scale;
-            let within = u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP;
-            !(within && (0.0..=1.0).contains(&share)) || visit(share, self.owners[index] as usize)
+        let (triangles, line) = (&self.triangles, Line::new(from, to - from));
+        triangles.crossings(Branch::ROOT, &line, 1.0, |share, slot, reach| {
+            let go_on = visit(share, triangles.face(slot));
+            if go_on { reach } else { -1.0 }
         });
     }
 
     /// Whether `point`, which is in the plane of the face, is on it.
     pub fn covers(&self, face: usize, point: Vec3A) -> bool {
-        let reach = self.faces[face].normal * (0.01 * self.faces[face].area.sqrt());
+        let reach = self.faces[face].normal() * (0.01 * self.faces[face].area.sqrt());
         let mut found = false;
         self.crossings(point - reach, point + reach, |_, crossed| {
             found = crossed == face;
@@ -86,19 +114,19 @@ impl Mesh {
         });
         found
     }
+}
 
-    /// Whether `point` is inside. The ray goes down, so that doorways and a missing roof do no
-    /// harm, and slightly askew, so that it does not run along a wall.
-    pub fn encloses(&self, point: Vec3A) -> bool {
-        let depth = 2.0 * (point.y - self.bounds.min.y) + 0.01;
-        let below = point + Vec3A::new(1.3e-3, -1.0, 0.7e-3) * depth;
-        let mut shares = Vec::new();
-        self.crossings(point, below, |share, _| {
-            shares.push(share);
-            true
-        });
-        shares.sort_by(f32::total_cmp);
-        shares.dedup_by(|a, b| (*a - *b).abs() < 1e-5);
-        shares.len() % 2 == 1
+/// The signed volume between a triangle and the middle of the mesh.
+pub(super) fn cone(triangles: &Triangles, slot: Slot, bounds: &Bounds) -> f64 {
+    let height = triangles.corners(slot)[0] - bounds.centre();
+    f64::from(height.dot(triangles.area_vector(slot))) / 3.0
+}
+
+/// The area on each side, with that of each face grown by `stretch` of its normal.
+pub(in crate::acoustics) fn side_areas(faces: &[Face], stretch: impl Fn(Vec3A) -> f32) -> [f32; 6] {
+    let mut areas = [0.0; 6];
+    for face in faces {
+        areas[face.side()] += f64::from(face.area * stretch(face.normal()));
     }
+    areas.map(|area| area as f32)
 }

@@ -2,15 +2,21 @@
 
 mod faces;
 mod floor_plan;
+mod inside;
 mod mesh;
+mod neighbours;
+mod outline;
 mod rounded;
+mod triangles;
 
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-pub(super) use faces::{Edge, Face, Rectangle};
-pub(super) use mesh::Mesh;
+pub(super) use faces::Face;
+pub(super) use mesh::{Mesh, side_areas};
+pub(super) use outline::{Edge, Rectangle};
+pub(super) use triangles::Slot;
 
 use super::{Bands, Material, bounded};
 
@@ -103,22 +109,10 @@ impl Shape {
         triangles: &[[u32; 3]],
         material: Material,
     ) -> Result<Self, ShapeError> {
-        if triangles.len() > Self::MAX_TRIANGLES {
-            return Err(ShapeError::TooManyTriangles(triangles.len()));
-        }
-        for (triangle, indices) in triangles.iter().enumerate() {
-            if let Some(&index) = indices.iter().find(|&&i| i as usize >= vertices.len()) {
-                return Err(ShapeError::MissingVertex {
-                    triangle,
-                    index,
-                    vertices: vertices.len(),
-                });
-            }
-        }
-        Ok(Self::new(Mesh::new(vertices, triangles), material))
+        Ok(Self::new(checked_mesh(vertices, triangles)?, material))
     }
 
-    /// A room whose shell is a mesh. The triangles may all face in or all face out.
+    /// A room whose shell is a mesh. The triangles may be wound either way, or both ways.
     pub fn room_mesh(
         vertices: &[Vec3],
         triangles: &[[u32; 3]],
@@ -126,7 +120,10 @@ impl Shape {
     ) -> Result<Self, ShapeError> {
         Ok(Self {
             is_room: true,
-            ..Self::mesh(vertices, triangles, material)?
+            ..Self::new(
+                checked_mesh(vertices, triangles)?.facing_outwards(),
+                material,
+            )
         })
     }
 
@@ -199,6 +196,22 @@ impl Shape {
             decay: None,
         }
     }
+}
+
+fn checked_mesh(vertices: &[Vec3], triangles: &[[u32; 3]]) -> Result<Mesh, ShapeError> {
+    if triangles.len() > Shape::MAX_TRIANGLES {
+        return Err(ShapeError::TooManyTriangles(triangles.len()));
+    }
+    for (triangle, indices) in triangles.iter().enumerate() {
+        if let Some(&index) = indices.iter().find(|&&i| i as usize >= vertices.len()) {
+            return Err(ShapeError::MissingVertex {
+                triangle,
+                index,
+                vertices: vertices.len(),
+            });
+        }
+    }
+    Ok(Mesh::new(vertices, triangles))
 }
 
 fn rectangle(half: Vec2) -> [Vec2; 4] {

@@ -3,13 +3,18 @@
 
 use glam::Vec3A;
 
-use super::faces::{Face, Neighbours};
+use super::Mesh;
+use super::neighbours::Neighbours;
+use super::triangles::Slot;
 
 /// A part with fewer faces has edges enough to be treated by those.
 const MIN_FACES: usize = 8;
 
 /// The most corners kept of a part, and the most faces tested for convexity.
 const SAMPLE: usize = 128;
+
+/// Those corners are chosen from at most this many triangles.
+const MAX_TRIANGLES: usize = 16_384;
 
 #[derive(Debug)]
 pub(in crate::acoustics) struct Rounded {
@@ -37,54 +42,53 @@ impl Rounded {
 }
 
 /// Finds the rounded parts, and marks their faces.
-pub(super) fn find(
-    triangles: &[[Vec3A; 3]],
-    neighbours: &Neighbours,
-    owners: &[u32],
-    faces: &mut [Face],
-) -> Vec<Rounded> {
-    let mut taken = vec![false; triangles.len()];
-    let mut parts = Vec::new();
-    for seed in 0..triangles.len() {
-        let members = super::faces::flood(seed, neighbours, &mut taken, |_| true);
-        let mut own: Vec<_> = members.iter().map(|&at| owners[at] as usize).collect();
+pub(super) fn find(mesh: &mut Mesh, slots: &[Slot], neighbours: &Neighbours) {
+    let (mut taken, mut members) = (vec![false; slots.len()], Vec::new());
+    for seed in 0..slots.len() as u32 {
+        members.clear();
+        neighbours.flood(seed, &mut taken, &mut members, |_| true);
+        if members.len() < MIN_FACES {
+            continue;
+        }
+        let face = |&at: &u32| mesh.triangles.face(slots[at as usize]) as u32;
+        let mut own: Vec<_> = members.iter().map(face).collect();
         own.sort_unstable();
         own.dedup();
         if own.len() < MIN_FACES {
             continue;
         }
-        let mut corners: Vec<_> = members.iter().flat_map(|&at| triangles[at]).collect();
+        let some = members
+            .iter()
+            .step_by(members.len().div_ceil(MAX_TRIANGLES));
+        let mut corners: Vec<_> =
+            (some.flat_map(|&at| mesh.triangles.corners(slots[at as usize]))).collect();
         corners.sort_unstable_by_key(|corner| corner.to_array().map(f32::to_bits));
         corners.dedup();
         let corners = spread(&corners);
-        let has_all_on_one_side = |&face: &usize| {
-            let (Face { normal, frame, .. }, size) =
-                (&faces[face], corners[0].distance(corners[1]));
-            let heights = || {
-                corners
-                    .iter()
-                    .map(|&corner| normal.dot(corner - frame.centre))
-            };
+        let has_all_on_one_side = |&face: &u32| {
+            let normal = mesh.faces[face as usize].normal();
+            let (origin, size) = (
+                mesh.point_of(face as usize),
+                corners[0].distance(corners[1]),
+            );
+            let heights = || corners.iter().map(|&corner| normal.dot(corner - origin));
             heights().all(|height| height < 0.02 * size)
                 || heights().all(|height| height > -0.02 * size)
         };
-        if own
-            .iter()
-            .step_by(own.len().div_ceil(SAMPLE))
-            .all(has_all_on_one_side)
-        {
-            let Face { normal, frame, .. } = &faces[own[0]];
-            let [u, v] = frame.halves.map(Vec3A::normalize_or_zero);
-            parts.push(Rounded {
+        let mut tested = own.iter().step_by(own.len().div_ceil(SAMPLE));
+        if tested.all(has_all_on_one_side) {
+            let largest = own[0] as usize;
+            let [u, v] = (mesh.trace_outline(largest).frame.halves).map(Vec3A::normalize_or_zero);
+            for &face in &own {
+                mesh.faces[face as usize].set_part(mesh.parts.len());
+            }
+            mesh.parts.push(Rounded {
                 centre: corners.iter().sum::<Vec3A>() / corners.len() as f32,
-                axes: [u, v, *normal],
+                axes: [u, v, mesh.faces[largest].normal()],
                 corners,
             });
-            own.iter()
-                .for_each(|&face| faces[face].part = Some(parts.len() - 1));
         }
     }
-    parts
 }
 
 /// Up to [`SAMPLE`] of the points, each the farthest from those before it.

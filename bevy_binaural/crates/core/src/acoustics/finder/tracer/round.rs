@@ -1,0 +1,109 @@
+//! The straight pieces of one batch of rays, stored so that many can be searched at once.
+
+use glam::{Vec3, Vec3A};
+
+use crate::acoustics::Bands;
+use crate::acoustics::finder::reflectors::FaceSide;
+use crate::simd::{GROUP, Lane, Set, Wide};
+
+#[derive(Debug, Default)]
+pub(super) struct Round {
+    /// Differs from that of every other round.
+    pub serial: u64,
+    /// Counts the changes of the listener, the geometry and the settings up to when it was traced.
+    pub epoch: u64,
+    pub listener: Vec3A,
+    pub rays: u32,
+    /// Faces that gave mirror reflections, and what each is worth.
+    pub faces: Vec<(FaceSide, f32)>,
+    groups: Vec<Courses>,
+    pub legs: Vec<Leg>,
+}
+
+/// What a ray carries from one surface to the next.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Leg {
+    /// At its start, against the ray's at the listener.
+    pub energy: Bands,
+    /// The direction in which the ray left the listener.
+    pub heading: Vec3,
+    /// Whether an image source could stand for it.
+    pub is_mirrored: bool,
+    /// Whether the air's loss along it is still to be taken off.
+    pub in_air: bool,
+}
+
+/// Where a leg runs. Lengths are in metres.
+pub(super) struct Course {
+    pub start: Vec3A,
+    pub direction: Vec3A,
+    pub length: f32,
+    /// From the listener to the start.
+    pub travelled: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Courses {
+    start: [Wide; 3],
+    direction: [Wide; 3],
+    length: Wide,
+    travelled: Wide,
+}
+
+impl Round {
+    pub fn restart(&mut self, serial: u64, epoch: u64, listener: Vec3A) {
+        (self.serial, self.epoch, self.listener, self.rays) = (serial, epoch, listener, 0);
+        self.faces.clear();
+        self.groups.clear();
+        self.legs.clear();
+    }
+
+    #[inline]
+    pub fn push(&mut self, start: Vec3A, direction: Vec3A, length: f32, travelled: f32, leg: Leg) {
+        let index = self.legs.len();
+        self.legs.push(leg);
+        if index.is_multiple_of(GROUP) {
+            self.groups.push(Courses::default());
+        }
+        let group = &mut self.groups[index / GROUP];
+        for axis in 0..3 {
+            group.start[axis].put(index, start[axis]);
+            group.direction[axis].put(index, direction[axis]);
+        }
+        group.length.put(index, length);
+        group.travelled.put(index, travelled);
+    }
+
+    #[inline]
+    pub fn course(&self, index: usize) -> Course {
+        let group = &self.groups[index / GROUP];
+        let lane = |[x, y, z]: &[Wide; 3]| Vec3A::new(x.at(index), y.at(index), z.at(index));
+        Course {
+            start: lane(&group.start),
+            direction: lane(&group.direction),
+            length: group.length.at(index),
+            travelled: group.travelled.at(index),
+        }
+    }
+
+    /// Fills `found` with the legs that come within `radius` of `point`.
+    pub fn near(&self, point: Vec3A, radius: f32, found: &mut Vec<u32>) {
+        found.clear();
+        let [x, y, z] = point.to_array().map(Wide::splat);
+        for (group, first) in self.groups.iter().zip((0..).step_by(GROUP)) {
+            let ([a, b, c], [u, v, w]) = (group.start, group.direction);
+            let (a, b, c) = (x - a, y - b, z - c);
+            let along = (a * u + b * v + c * w)
+                .fast_max(Wide::ZERO)
+                .fast_min(group.length);
+            let (a, b, c) = (a - along * u, b - along * v, c - along * w);
+            for lane in Set::below(a * a + b * b + c * c, radius * radius) {
+                found.push(first + lane as u32);
+            }
+        }
+        while found
+            .pop_if(|last| *last as usize >= self.legs.len())
+            .is_some()
+        {}
+    }
+}
