@@ -2,6 +2,7 @@
 
 mod files;
 mod heads;
+mod meshes;
 mod playback;
 mod refusals;
 mod rig;
