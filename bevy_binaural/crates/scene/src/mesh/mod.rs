@@ -61,10 +61,13 @@ pub(crate) fn read(path: &Path) -> Result<Soup> {
         Contents::Gltf(asset) => asset.triangles(),
     });
     let mut soup = soup.in_file(path)?;
-    soup.retain(|corners| corners.iter().all(|corner| corner.is_finite()));
     if soup.is_empty() {
         return refuse("it has no faces; a mesh file must be Wavefront OBJ, glTF or GLB")
             .in_file(path);
+    }
+    soup.retain(|corners| corners.iter().all(|corner| corner.is_finite()));
+    if soup.is_empty() {
+        return refuse("none of its triangles has finite corners").in_file(path);
     }
     Ok(soup)
 }
@@ -90,6 +93,9 @@ fn open(path: &Path) -> Result<Contents> {
     // A pipe has no size.
     let mut reader = BufReader::with_capacity(1 << 16, file.take(MAX_TEXT_BYTES));
     let start = reader.fill_buf().map_err(SceneError::new)?;
+    if start.is_empty() {
+        return refuse("the file is empty");
+    }
     if start.starts_with(b"glTF") {
         let asset = gltf::Asset::from_glb(path, reader.into_inner().into_inner())?;
         return Ok(Contents::Gltf(asset.into()));

@@ -57,7 +57,9 @@ impl Parser {
             "v" => vertex(words).map(|vertex| self.soup.vertices.push(vertex)),
             "f" => self.face(words),
             "usemtl" => {
-                self.material = Some(self.soup.material(Some(rest.trim())));
+                // Names from fixed-width fields end in zeros.
+                let name = rest.trim().trim_end_matches('\0');
+                self.material = Some(self.soup.material(Some(name)));
                 Ok(())
             }
             _ => Ok(()),

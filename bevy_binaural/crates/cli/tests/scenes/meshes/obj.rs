@@ -18,7 +18,8 @@ fn faces_are_gathered_by_material_name_with_no_mtl_file() {
     ];
     let clean = format!("{VERTICES}{faces}");
     let windows = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
-    let variants: [Vec<u8>; 7] = [
+    let variants: [Vec<u8>; 8] = [
+        clean.replace("Glass", "Glass\0").into(),
         format!("mtllib gone.mtl\n{clean}").into(),
         clean.replace('\n', "\r").into(),
         clean.replace('\n', " \n\n\t").into(),
@@ -64,9 +65,11 @@ fn a_mistake_is_named_with_its_line() {
         ("v 1,5 0 0", "line 4: `1,5`"),
         ("v 1 0", "line 4: a vertex needs 3"),
         ("", "no faces"),
+        ("v nan 0 0\nf 1 2 4", "none of its triangles"),
     ] {
         assert_refused(&folder, format!("{VERTICES}{last}"), cause);
     }
+    assert_refused(&folder, "", "empty");
     let fan = format!("{VERTICES}f 1{}", " 2 3".repeat(1_000_001));
     assert_refused(&folder, fan, "limit of 2000000 triangles");
 }
