@@ -6,8 +6,9 @@ use bevy::diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnost
 use bevy::prelude::*;
 
 use crate::engine::Engine;
+use crate::geometry::PathSearch;
 
-/// The audio thread's latest figures. They are also in Bevy's diagnostics, under the paths below.
+/// The audio thread's latest figures. Most are also in Bevy's diagnostics, under the paths below.
 #[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Reflect)]
 #[reflect(Resource, Default)]
 #[type_path = "bevy_binaural"]
@@ -27,6 +28,8 @@ pub struct BinauralDiagnostics {
     pub paths: usize,
     /// How often the device has run out of samples.
     pub dropouts: u64,
+    /// Meshes that have loaded, and are being prepared as geometry.
+    pub pending_meshes: usize,
 }
 
 impl BinauralDiagnostics {
@@ -58,6 +61,7 @@ pub(crate) fn register(app: &mut App) {
 
 pub(crate) fn measure(
     mut engine: ResMut<Engine>,
+    search: Res<PathSearch>,
     mut latest: ResMut<BinauralDiagnostics>,
     mut diagnostics: Diagnostics,
 ) {
@@ -66,6 +70,7 @@ pub(crate) fn measure(
         quality: engine.gauges.quality.get(),
         limiter_gain: engine.gauges.limiting.get(),
         dropouts: engine.gauges.dropouts.load(Relaxed),
+        pending_meshes: search.pending_meshes,
         ..default()
     };
     for voices in engine.all_voices() {

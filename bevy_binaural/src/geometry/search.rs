@@ -24,9 +24,11 @@ pub(crate) struct PathSearch {
     pub(super) shapes: usize,
     /// Whether any level exists, which turns tracing on by default.
     pub(super) has_level: bool,
+    /// The meshes that are being prepared.
+    pub pending_meshes: usize,
     solver: Place,
     shared: Arc<Shared>,
-    edits: Vec<Edit>,
+    pub(super) edits: Vec<Edit>,
     /// When the last search was asked for, in real seconds.
     asked_at: f64,
     /// Whether that search could give other paths than the direct ones.
@@ -57,6 +59,7 @@ impl PathSearch {
             traced: false,
             shapes: 0,
             has_level: false,
+            pending_meshes: 0,
             solver: match thread {
                 Some(Ok(requests)) => Place::Thread(requests),
                 _ => Place::Here(SyncCell::new(Box::new(Solver::new(shared.clone())))),

@@ -12,6 +12,8 @@ mod reader;
 mod reflected;
 mod store;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod triangles;
 mod watch;
 mod worker;

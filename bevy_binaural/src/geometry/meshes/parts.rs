@@ -85,6 +85,7 @@ pub(super) fn follow_meshes(
     parts.store.advance(&game.reader, &mut parts.stale);
     parts.refresh(&mut game, &mut search);
     search.shapes += parts.placed.len();
+    search.pending_meshes = parts.store.pending();
     search.has_level = !game.levels.is_empty();
 }
 

@@ -17,7 +17,7 @@ type Copied = Result<Arc<Triangles<'static>>, Unusable>;
 pub(super) struct Copies {
     /// Whether all such meshes are copied, or only those that are geometry in time.
     early: bool,
-    meshes: HashMap<AssetId<Mesh>, Copied>,
+    pub meshes: HashMap<AssetId<Mesh>, Copied>,
 }
 
 impl Copies {

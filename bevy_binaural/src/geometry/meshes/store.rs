@@ -21,6 +21,8 @@ pub(super) struct Store {
     /// Shapes that are wanted, and not yet with the worker.
     queue: VecDeque<Key>,
     triangles_a_frame: usize,
+    /// The orders that the worker has yet to deliver.
+    outstanding: usize,
     worker: Worker,
 }
 
@@ -55,6 +57,7 @@ impl Store {
                 Pace::RealTime => TRIANGLES_A_FRAME,
                 Pace::InStep => usize::MAX,
             },
+            outstanding: 0,
             worker: Worker::new(pace),
         }
     }
@@ -102,6 +105,11 @@ impl Store {
         slot.prepared.as_ref()
     }
 
+    /// The number of shapes that are on their way.
+    pub(super) fn pending(&self) -> usize {
+        self.queue.len() + self.outstanding
+    }
+
     /// Whether this fault of a mesh has yet to be logged.
     pub(super) fn is_news(&mut self, id: AssetId<Mesh>, fault: &Unusable) -> bool {
         let stored = self.meshes.entry(id).or_default();
@@ -114,6 +122,7 @@ impl Store {
         for ((id, is_room), prepared) in self.worker.deliveries() {
             let stored = self.meshes.entry(id).or_default();
             let slot = &mut stored.slots[usize::from(is_room)];
+            self.outstanding -= 1;
             slot.prepared = prepared.or(slot.prepared.take());
             slot.is_ordered = false;
             stale.extend(&stored.users);
@@ -141,6 +150,7 @@ impl Store {
             {
                 sent += triangles.count();
                 slot.is_current = true;
+                self.outstanding += 1;
                 self.worker.order(Order {
                     key,
                     triangles,
