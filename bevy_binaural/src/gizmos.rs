@@ -13,6 +13,7 @@ const HEARD: Color = Color::srgb(0.2, 1.0, 0.4);
 const VIRTUAL: Color = Color::srgb(1.0, 0.6, 0.1);
 const SILENT: Color = Color::srgb(0.6, 0.6, 0.6);
 const REFLECTED: Color = Color::srgb(0.2, 0.7, 1.0);
+const TRACED: Color = Color::srgb(1.0, 0.3, 0.3);
 const SURFACE: Color = Color::srgb(0.9, 0.4, 1.0);
 const OPENING: Color = Color::srgb(1.0, 1.0, 0.2);
 
@@ -26,9 +27,13 @@ pub struct BinauralGizmos {
     /// range is a ring, and a directional emitter has an arrow.
     pub emitters: bool,
     /// The paths to the listener: direct in green and the rest in blue, fainter as they are weaker.
+    /// Traced sound is a red arrow from the direction in which it arrives.
     pub paths: bool,
     /// Rooms, boxes and panels in violet, and portals in yellow.
     pub geometry: bool,
+    /// While tracing, a few thousand points at which rays from the listener meet surfaces: red at
+    /// their full energy, through yellow and green, to blue at 30 dB less.
+    pub energy: bool,
 }
 
 impl BinauralGizmos {
@@ -37,6 +42,7 @@ impl BinauralGizmos {
         emitters: true,
         paths: true,
         geometry: true,
+        energy: true,
     };
 }
 
@@ -44,7 +50,9 @@ pub(crate) fn register(app: &mut App) {
     let drawing = (
         draw_emitters.run_if(|show: Res<BinauralGizmos>| show.emitters),
         draw_geometry.run_if(|show: Res<BinauralGizmos>| show.geometry),
-        draw_paths,
+        draw_paths.run_if(|show: Res<BinauralGizmos>| show.paths),
+        draw_energy.run_if(|show: Res<BinauralGizmos>| show.energy),
+        order_sketch,
     );
     app.init_resource::<BinauralGizmos>()
         .register_type::<BinauralGizmos>()
@@ -84,26 +92,41 @@ fn draw_emitters(
     }
 }
 
-fn draw_paths(
-    mut gizmos: Gizmos,
-    show: Res<BinauralGizmos>,
-    settings: Res<BinauralSettings>,
-    mut search: ResMut<PathSearch>,
-) {
-    search.traced = show.paths;
-    if !show.paths {
-        return;
-    }
-    let space = settings.space();
-    for (points, gain) in search.traces().iter() {
+fn order_sketch(show: Res<BinauralGizmos>, mut search: ResMut<PathSearch>) {
+    (search.drawn.paths, search.drawn.energy) = (show.paths, show.energy);
+}
+
+fn draw_paths(mut gizmos: Gizmos, settings: Res<BinauralSettings>, search: Res<PathSearch>) {
+    /// Lines that end in the camera itself would each be seen as a dot.
+    const BELOW_EARS: Vec3 = Vec3::new(0.0, -0.3, 0.0);
+    let (space, sketch) = (settings.space(), search.sketch());
+    for (points, gain) in &sketch.paths {
         let colour = if points.len() == 2 { HEARD } else { REFLECTED };
-        // Lines that end in the camera itself would each be seen as a dot.
         let mut points = points.clone();
         if let Some(ear) = points.last_mut() {
-            ear.y -= 0.3;
+            *ear += BELOW_EARS;
         }
         let points = points.into_iter().map(|point| space.to_world(point));
         gizmos.linestrip(points, colour.with_alpha(gain.clamp(0.1, 1.0)));
+    }
+    for &(listener, direction, gain) in &sketch.arrivals {
+        let at = |metres: f32| space.to_world(listener + BELOW_EARS + metres * direction);
+        gizmos.arrow(at(2.5), at(1.0), TRACED.with_alpha(gain.clamp(0.4, 1.0)));
+    }
+}
+
+fn draw_energy(mut gizmos: Gizmos, settings: Res<BinauralSettings>, search: Res<PathSearch>) {
+    const RANGE_DB: f32 = 30.0;
+    const BLUE_HUE: f32 = 240.0;
+    let space = settings.space();
+    let arms = Vec3::AXES.map(|axis| space.to_world(0.05 * axis));
+    for &(point, energy) in &search.sketch().hits {
+        let faded = (-10.0 * energy.log10() / RANGE_DB).clamp(0.0, 1.0);
+        let colour = LinearRgba::from(Hsla::hsl(BLUE_HUE * faded, 1.0, 0.5));
+        let centre = space.to_world(point);
+        for arm in arms {
+            gizmos.line(centre - arm, centre + arm, colour);
+        }
     }
 }
 

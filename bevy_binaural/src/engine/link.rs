@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use bevy::math::{Quat, Vec3};
 use binaural_core::acoustics::{Air, Path, ReverbSend};
 use binaural_core::render::{Output, Statistics, Voice, VoiceParams};
-use binaural_core::reverb::RoomReverb;
+use binaural_core::reverb::{Reverberation, RoomReverb};
 use binaural_tracking::OrientationReader;
 use rtrb::{Consumer, Producer, RingBuffer};
 
@@ -85,6 +85,7 @@ pub(crate) struct FoundVoice {
     pub serial: u64,
     pub paths: Range<usize>,
     pub sends: Range<usize>,
+    pub reverberation: Option<Reverberation>,
 }
 
 /// The path finder writes straight to the audio thread, so that a new sound need not wait a frame.

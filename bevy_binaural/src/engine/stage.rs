@@ -129,6 +129,7 @@ impl Stage {
                     &found.paths[entry.paths.clone()],
                     &found.sends[entry.sends.clone()],
                 );
+                voice.set_reverberation(entry.reverberation.as_ref());
             }
         }
     }
@@ -221,6 +222,7 @@ mod tests {
             serial: 1,
             paths: 0..1,
             sends: 0..0,
+            reverberation: None,
         });
         writer.publish();
         [before, peak()]

@@ -5,6 +5,7 @@ pub(crate) mod meshes;
 mod search;
 mod settings;
 mod shapes;
+mod sketch;
 mod solver;
 
 use bevy::ecs::entity::EntityHashMap;

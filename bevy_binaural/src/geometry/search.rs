@@ -5,21 +5,21 @@ use std::sync::{Arc, mpsc};
 
 use bevy::platform::cell::SyncCell;
 use bevy::prelude::*;
-use binaural_core::acoustics::Geometry;
+use binaural_core::acoustics::{Geometry, PathSettings};
 
 use super::AcousticSettings;
+use super::sketch::Drawn;
 use super::solver::{Edit, Question, Request, Shared, Solver};
 use crate::engine::Engine;
 use crate::job::{self, Pace};
 
-/// The least time between searches, in seconds, unless a new sound waits for one. The renderer
-/// follows each path's ends in between.
+/// The least time between untraced searches, in seconds, unless a new sound waits for one. The
+/// renderer follows each path's ends in between.
 const INTERVAL: f64 = 0.015;
 
 #[derive(Resource)]
 pub(crate) struct PathSearch {
-    /// Whether paths are kept for drawing.
-    pub traced: bool,
+    pub drawn: Drawn,
     /// The shapes that have been counted in this frame.
     pub(super) shapes: usize,
     /// Whether any level exists, which turns tracing on by default.
@@ -45,7 +45,7 @@ impl PathSearch {
         let shared = Arc::<Shared>::default();
         let thread = (pace == Pace::RealTime).then(|| {
             let (requests, inbox) = mpsc::channel();
-            let mut solver = Solver::new(shared.clone());
+            let mut solver = Solver::new(pace, shared.clone());
             let serve = move || {
                 while let Ok(first) = inbox.recv() {
                     // Collected first, so that a game that asks faster than this cannot starve it.
@@ -56,13 +56,13 @@ impl PathSearch {
             job::spawn("binaural paths", serve).map(|_| requests)
         });
         Self {
-            traced: false,
+            drawn: Drawn::default(),
             shapes: 0,
             has_level: false,
             pending_meshes: 0,
             solver: match thread {
                 Some(Ok(requests)) => Place::Thread(requests),
-                _ => Place::Here(SyncCell::new(Box::new(Solver::new(shared.clone())))),
+                _ => Place::Here(SyncCell::new(Box::new(Solver::new(pace, shared.clone())))),
             },
             shared,
             edits: Vec::new(),
@@ -76,11 +76,11 @@ impl PathSearch {
     }
 
     #[cfg(feature = "gizmos")]
-    pub(crate) fn traces(&self) -> std::sync::MutexGuard<'_, Vec<super::solver::Trace>> {
-        job::lock(&self.shared.traces)
+    pub(crate) fn sketch(&self) -> std::sync::MutexGuard<'_, super::sketch::Sketch> {
+        job::lock(&self.shared.sketch)
     }
 
-    fn ask(&mut self, engine: &mut Engine, settings: &AcousticSettings) {
+    fn ask(&mut self, engine: &mut Engine, settings: PathSettings) {
         let (mut emitters, mut buses) = (Vec::new(), Vec::new());
         for voices in engine.all_voices() {
             let mut keys = Vec::with_capacity(voices.len());
@@ -93,12 +93,13 @@ impl PathSearch {
         }
         let request = Request {
             frame: engine.scene.frame,
+            time: engine.scene.time,
             edits: std::mem::take(&mut self.edits),
             question: Question {
-                settings: settings.for_finder(&engine.sizes, self.has_level),
+                settings,
                 listener: engine.scene.position,
                 emitters,
-                traced: self.traced,
+                drawn: self.drawn,
             },
             buses,
         };
@@ -119,11 +120,18 @@ pub(crate) fn send_frame(
 ) {
     let has_paths = std::mem::take(&mut search.shapes) > 0 || engine.has_directivity();
     let awaited = engine.send(has_paths);
+    let settings = settings.for_finder(&engine.sizes, search.has_level);
+    let interval = if settings.traced {
+        settings.trace_interval()
+    } else {
+        INTERVAL
+    };
     let due = !search.shared.busy.load(Ordering::Relaxed)
-        && engine.scene.time - search.asked_at >= INTERVAL;
-    let needed = has_paths || search.had_paths || search.traced || !search.edits.is_empty();
+        && engine.scene.time - search.asked_at >= interval;
+    let is_drawn = search.drawn != Drawn::default();
+    let needed = has_paths || search.had_paths || is_drawn || !search.edits.is_empty();
     if awaited || due && needed {
         search.had_paths = has_paths;
-        search.ask(&mut engine, &settings);
+        search.ask(&mut engine, settings);
     }
 }

@@ -6,14 +6,17 @@ use std::sync::{Arc, Mutex};
 use bevy::math::Vec3;
 use binaural_core::acoustics::{Emitter, Geometry, PathFinder, PathSettings};
 
+use super::sketch::{Drawn, Sketch};
 use crate::engine::{Found, FoundVoice, FoundWriter};
-use crate::job::lock;
+use crate::job::{Pace, lock};
 
 pub(super) type Edit = Box<dyn FnOnce(&mut Geometry) + Send + Sync>;
 
 /// One frame's question.
 pub(super) struct Request {
     pub frame: u64,
+    /// In real seconds.
+    pub time: f64,
     pub edits: Vec<Edit>,
     pub question: Question,
     /// For each bus, where its answer goes and the keys of its share of the emitters.
@@ -25,33 +28,34 @@ pub(super) struct Question {
     pub settings: PathSettings,
     pub listener: Vec3,
     pub emitters: Vec<Emitter>,
-    /// Whether to keep the paths for drawing.
-    pub traced: bool,
+    pub drawn: Drawn,
 }
-
-/// A path for drawing: its points from the emitter to the listener, in metres, and the amplitude
-/// of its strongest band, without distance loss.
-pub(super) type Trace = (Vec<Vec3>, f32);
 
 #[derive(Default)]
 pub(super) struct Shared {
     pub busy: AtomicBool,
-    pub traces: Mutex<Vec<Trace>>,
+    pub sketch: Mutex<Sketch>,
 }
 
 pub(super) struct Solver {
+    pace: Pace,
     shared: Arc<Shared>,
     geometry: Geometry,
     finder: PathFinder,
+    /// Whether the last search traced any geometry.
+    has_rays: bool,
+    /// The question whose answer is final.
     answered: Option<Question>,
 }
 
 impl Solver {
-    pub(super) fn new(shared: Arc<Shared>) -> Self {
+    pub(super) fn new(pace: Pace, shared: Arc<Shared>) -> Self {
         Self {
+            pace,
             shared,
             geometry: Geometry::new(),
             finder: PathFinder::default(),
+            has_rays: false,
             answered: None,
         }
     }
@@ -74,8 +78,7 @@ impl Solver {
 
     fn answer(&mut self, request: Request) {
         let question = request.question;
-        self.finder.set_settings(question.settings);
-        (self.finder).find(&self.geometry, question.listener, &question.emitters);
+        self.search(&question, request.time);
         let mut emitters = question.emitters.iter().enumerate();
         for (writer, keys) in &request.buses {
             let mut writer = lock(writer);
@@ -90,13 +93,28 @@ impl Solver {
             }
             writer.publish();
         }
-        let traces = if question.traced {
-            self.trace(&question)
+        let mut sketch = Sketch::default();
+        if question.drawn.paths {
+            sketch.add_paths(&self.finder, &question.emitters, question.listener);
+        }
+        if question.drawn.energy {
+            sketch.add_hits(&self.finder);
+        }
+        *lock(&self.shared.sketch) = sketch;
+        self.answered = self.finder.is_settled().then_some(question);
+    }
+
+    fn search(&mut self, question: &Question, time: f64) {
+        let (geometry, listener) = (&self.geometry, question.listener);
+        let traces = question.settings.traced && !geometry.is_empty();
+        let had_rays = std::mem::replace(&mut self.has_rays, traces);
+        self.finder.set_settings(question.settings);
+        // A capture has the time to begin with a finished trace, as a scene file does.
+        if self.pace == Pace::InStep && !had_rays {
+            self.finder.find(geometry, listener, &question.emitters);
         } else {
-            Vec::new()
-        };
-        *lock(&self.shared.traces) = traces;
-        self.answered = Some(question);
+            (self.finder).follow(geometry, listener, &question.emitters, time);
+        }
     }
 
     fn copy(&self, index: usize, key: usize, serial: u64, found: &mut Found) {
@@ -108,18 +126,7 @@ impl Solver {
             serial,
             paths: paths..found.paths.len(),
             sends: sends..found.sends.len(),
+            reverberation: self.finder.reverberation(index).copied(),
         });
-    }
-
-    fn trace(&self, question: &Question) -> Vec<Trace> {
-        let mut traces = Vec::new();
-        for (index, emitter) in question.emitters.iter().enumerate() {
-            for (number, path) in self.finder.paths(index).iter().enumerate() {
-                let corners = self.finder.corners(index, number);
-                let points = [&[emitter.position], corners, &[question.listener]].concat();
-                traces.push((points, path.gain().max()));
-            }
-        }
-        traces
     }
 }

@@ -45,6 +45,7 @@ impl Inspector<'_, '_> {
                 ui.checkbox(&mut show.emitters, "Emitters");
                 ui.checkbox(&mut show.paths, "Paths");
                 ui.checkbox(&mut show.geometry, "Geometry");
+                ui.checkbox(&mut show.energy, "Energy");
             });
         });
     }

@@ -1,0 +1,47 @@
+//! What a search leaves for drawing. All is in metres.
+
+use bevy::math::Vec3;
+use binaural_core::acoustics::{Emitter, PathFinder, Route};
+
+/// The most ray hits that are kept.
+const HITS: usize = 3000;
+
+/// What is to be sketched.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Drawn {
+    pub paths: bool,
+    pub energy: bool,
+}
+
+/// A path's gain is the amplitude of its strongest band, without distance loss.
+#[derive(Default)]
+pub(crate) struct Sketch {
+    /// Each path's points from the emitter to the listener, and its gain.
+    pub paths: Vec<(Vec<Vec3>, f32)>,
+    /// For each traced path, the listener, the direction from there, and its gain.
+    pub arrivals: Vec<(Vec3, Vec3, f32)>,
+    /// Where rays met a surface, and their share of energy.
+    pub hits: Vec<(Vec3, f32)>,
+}
+
+impl Sketch {
+    pub(super) fn add_paths(&mut self, finder: &PathFinder, emitters: &[Emitter], listener: Vec3) {
+        for (index, emitter) in emitters.iter().enumerate() {
+            for (number, path) in finder.paths(index).iter().enumerate() {
+                let gain = path.gain().max();
+                if let Route::Traced { direction, .. } = path.route() {
+                    self.arrivals.push((listener, direction, gain));
+                } else {
+                    let corners = finder.corners(index, number);
+                    let points = [&[emitter.position], corners, &[listener]].concat();
+                    self.paths.push((points, gain));
+                }
+            }
+        }
+    }
+
+    pub(super) fn add_hits(&mut self, finder: &PathFinder) {
+        let step = finder.ray_hits().count().div_ceil(HITS).max(1);
+        self.hits.extend(finder.ray_hits().step_by(step));
+    }
+}
