@@ -12,7 +12,7 @@ use crate::rig::*;
 static ALLOCATOR: AllocDisabler = AllocDisabler;
 
 /// Renders a frame ahead of the game, so that updates have nothing left to render themselves.
-fn callback(game: &mut Game) -> f32 {
+pub fn callback(game: &mut Game) -> f32 {
     let mut frames = [[0.0; 2]; 800];
     let mut output = game.resource::<OfflineOutput>();
     let before = violation_count();

@@ -5,6 +5,7 @@ mod gltf;
 mod materials;
 mod membership;
 mod meshes;
+mod tracing;
 
 use bevy::mesh::MeshPlugin;
 use bevy::prelude::*;
