@@ -1,6 +1,7 @@
 //! The renderer's speed beside its peers, in one run. docs/performance.md has the method.
 
 mod crates;
+mod level;
 mod memory;
 mod openal;
 mod ours;
@@ -14,29 +15,35 @@ use binaural_core::render::InstructionSet;
 use clap::{Parser, ValueEnum};
 
 use crates::{HrtfCrate, Sofar};
+use level::Level;
 use openal::OpenAl;
 use ours::Ours;
 use workload::{Engine, race};
 
-/// Measures CPU time beside OpenAL Soft, sofar and the hrtf crate. Build it with --release.
+/// Measures CPU time beside OpenAL Soft, sofar, the hrtf crate, Embree and obvhs. Build it with --release.
 #[derive(Parser)]
 struct Arguments {
     /// The parts to run; all by default.
     parts: Vec<Part>,
+    #[command(flatten)]
+    level: level::Choice,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
     Memory,
+    Million,
     Peers,
     Scaling,
     Room,
     Stages,
     Steadiness,
+    Tracing,
+    Casts,
 }
 
 fn main() -> Result<()> {
-    let parts = Arguments::parse().parts;
+    let Arguments { parts, level } = Arguments::parse();
     println!("Vector instructions: {:?}", InstructionSet::detect());
     for &part in Part::value_variants() {
         if parts.is_empty() || parts.contains(&part) {
@@ -48,6 +55,9 @@ fn main() -> Result<()> {
                 Part::Room => room()?,
                 Part::Stages => stages::report()?,
                 Part::Steadiness => steadiness::report()?,
+                Part::Tracing => level::walk(&Level::load(&level)?)?,
+                Part::Casts => level::casts(&Level::load(&level)?)?,
+                Part::Million => level::million()?,
             }
         }
     }

@@ -82,7 +82,7 @@ pub fn round(engine: &mut dyn Engine, round: usize) -> Result<f64> {
 }
 
 /// Each engine's median round. They take turns, so that all meet the same machine.
-pub fn race(engines: &mut [Box<dyn Engine>]) -> Result<Vec<f64>> {
+pub fn race(engines: &mut [Box<dyn Engine + '_>]) -> Result<Vec<f64>> {
     const WARM_UP: usize = 6;
     const ROUNDS: usize = 21;
     let mut times = vec![Vec::new(); engines.len()];

@@ -18,6 +18,7 @@ pub(super) use mesh::{Mesh, side_areas};
 pub(super) use outline::{Edge, Rectangle};
 pub(super) use triangles::Slot;
 
+use super::bvh::{Branch, Line};
 use super::{Bands, Material, bounded};
 
 /// Why a mesh or a floor plan cannot be used.
@@ -181,6 +182,15 @@ impl Shape {
     /// The number of flat surfaces left after merging triangles.
     pub fn surface_count(&self) -> usize {
         self.mesh.faces.len()
+    }
+
+    /// The distance to the nearest surface along a ray, for the benchmarks.
+    #[doc(hidden)]
+    pub fn cast(&self, origin: Vec3, direction: Vec3) -> Option<f32> {
+        let line = Line::new(origin.into(), direction.into());
+        let triangles = &self.mesh.triangles;
+        let distance = triangles.crossings(Branch::ROOT, &line, f32::MAX, |share, _, _| share);
+        (distance < f32::MAX).then_some(distance)
     }
 
     pub(super) fn material(&self, side: usize) -> &Material {
