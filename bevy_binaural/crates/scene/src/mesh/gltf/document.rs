@@ -1,6 +1,5 @@
 //! What the JSON of glTF 2.0 says about geometry. All else goes unread, and so cannot refuse a file.
 
-use ::gltf::json::deserialize as serde_json;
 use serde::Deserialize;
 
 use crate::error::{Locate, Result, refuse};
