@@ -14,14 +14,15 @@ pub(super) struct Touched(Vec<Entity>);
 type Watched = (
     (AcousticLevel, AcousticSurface, AcousticMesh),
     (AcousticBox, AcousticPanel, AcousticRoom),
-    (Mesh3d, SkinnedMesh, ChildOf),
+    (Mesh3d, SkinnedMesh, ChildOf, Name),
 );
 
 type Edited = Or<(
     Changed<AcousticLevel>,
     Changed<AcousticSurface>,
     Changed<AcousticMesh>,
-    (With<Mesh3d>, Or<(Changed<Mesh3d>, Changed<Name>)>),
+    Changed<Mesh3d>,
+    (With<Mesh3d>, Changed<Name>),
 )>;
 
 /// In its first run everything counts as edited, so the observers need not exist before.
