@@ -1,10 +1,22 @@
 //! Which meshes a level takes in.
 
-use bevy::camera::visibility::Visibility;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::mesh::skinning::SkinnedMesh;
+use bevy::reflect::enums::DynamicEnum;
 
 use super::*;
+
+/// By reflection, since Bevy names `Visibility` only with a feature that brings a window.
+fn hide(range: &mut Range, entity: Entity) {
+    let registry = range.app.world().resource::<AppTypeRegistry>().clone();
+    let registry = registry.read();
+    let visibility = registry.get_with_short_type_path("Visibility").unwrap();
+    let (component, hidden) = (
+        visibility.data::<ReflectComponent>(),
+        DynamicEnum::new("Hidden", ()),
+    );
+    (component.unwrap()).insert(&mut range.entity(entity), &hidden, &registry);
+}
 
 #[test]
 fn a_level_follows_meshes_as_they_spawn_move_and_despawn() {
@@ -12,7 +24,8 @@ fn a_level_follows_meshes_as_they_spawn_move_and_despawn() {
     let root = range.spawn(concrete());
     let node = range.spawn((Transform::default(), ChildOf(root)));
     range.assert_open();
-    let wall = range.wall((ChildOf(node), Visibility::Hidden));
+    let wall = range.wall(ChildOf(node));
+    hide(&mut range, wall);
     range.assert_blocked();
     range.get::<Transform>(root).translation.y = 100.0;
     range.assert_open();

@@ -1,5 +1,7 @@
 //! Levels of meshes.
 
+#[cfg(feature = "gizmos")]
+mod drawing;
 mod faults;
 mod gltf;
 mod materials;

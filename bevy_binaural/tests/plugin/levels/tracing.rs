@@ -23,8 +23,8 @@ fn halls() -> Game {
 fn add_door(game: &mut Game) -> Entity {
     let leaf = game.mesh(Cuboid::new(0.1, 4.4, 2.5));
     let at = Transform::from_xyz(0.0, 2.0, 7.0);
-    let gauze = AcousticLevel::new(walls().with_transmission(0.01));
-    game.spawn((gauze, leaf, at))
+    let own = AcousticLevel::new(walls().with_transmission(0.01));
+    game.spawn((own, leaf, at))
 }
 
 fn seconds(frames: &Frames, from: f32, to: f32) -> &Frames {
@@ -66,7 +66,7 @@ fn a_level_sounds_like_its_scene_file() {
         for (from, to) in [(0.0, 1.0), (0.15, 0.5)] {
             let [game, scene] = [&game, &scene].map(|frames| level(seconds(frames, from, to)));
             println!("{at}, from {from} s: {game:.2} dB against {scene:.2} dB");
-            assert_near(game, scene, 1.0);
+            assert_near(game, scene, 0.5);
         }
     }
 }
@@ -176,7 +176,7 @@ fn neither_a_sliding_door_nor_the_switch_for_tracing_clicks() {
         frames.extend(game.capture(0.5));
     }
     println!("{:.1} dB", worst_click(&frames));
-    assert!(level(&frames) > -60.0 && worst_click(&frames) < -50.0);
+    assert!(level(&frames) > -60.0 && worst_click(&frames) < -65.0);
 }
 
 /// A walk past a sliding door, with shots on both sides of it.
@@ -212,7 +212,8 @@ fn a_capture_repeats_bit_for_bit() {
 #[test]
 fn the_callback_neither_allocates_nor_frees_while_tracing() {
     let mut loudest = 0f32;
-    action(&mut halls(), |game, frame| {
+    let mut game = halls();
+    action(&mut game, |game, frame| {
         let mut settings = game.resource::<AcousticSettings>();
         settings.traced = (25..30).contains(&frame).then_some(false);
         settings.trace_quality = if frame < 45 { 1.0 } else { 0.25 };
@@ -222,6 +223,7 @@ fn the_callback_neither_allocates_nor_frees_while_tracing() {
         game.app.update();
         loudest = loudest.max(callback(game));
     });
+    assert!(game.resource::<OfflineOutput>().take().is_empty());
     assert!(loudest > 0.01);
 }
 
