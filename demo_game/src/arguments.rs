@@ -1,11 +1,11 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bevy_binaural::tracking::TrackerSource;
 use clap::Parser;
 
-use crate::shell::Mode;
+use crate::{level::SCALES, shell::Mode};
 
 /// A walkable plant and other demonstrations of binaural sound. Wear headphones.
 ///
@@ -17,9 +17,17 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value = "plant")]
     pub mode: Mode,
 
-    /// A file for that mode to open: a plant, a scene, a SOFA file or a sound
-    #[arg(long, value_name = "FILE")]
-    pub open: Option<PathBuf>,
+    /// A file for that mode to open: a plant, a level, a scene, a SOFA file or a sound
+    file: Option<PathBuf>,
+
+    /// The same as FILE
+    #[arg(long, value_name = "FILE", conflicts_with = "file")]
+    open: Option<PathBuf>,
+
+    /// The metres in one unit of a level's file
+    #[arg(long, value_name = "METRES", default_value = "1", value_parser = scale)]
+    #[arg(conflicts_with = "walkthrough")]
+    pub scale: f32,
 
     /// Draw the mode, save a picture of the window and exit
     #[arg(long, value_name = "OUT.png")]
@@ -41,4 +49,16 @@ pub struct Arguments {
     /// Where your plants, scenes, results and pictures go [default: binaural-demo in your home]
     #[arg(long, value_name = "DIR")]
     pub folder: Option<PathBuf>,
+}
+
+impl Arguments {
+    /// The file to open, however it was named.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref().or(self.open.as_deref())
+    }
+}
+
+fn scale(text: &str) -> Result<f32, String> {
+    let scale = text.parse().ok().filter(|scale| SCALES.contains(scale));
+    scale.ok_or_else(|| format!("give a number from {} to {}", SCALES.start(), SCALES.end()))
 }

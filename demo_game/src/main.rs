@@ -1,7 +1,9 @@
 //! A walkable plant and other demonstrations of bevy_binaural.
 
 mod arguments;
+mod first_person;
 mod lab;
+mod level;
 mod listening;
 mod plant;
 mod shell;
@@ -48,8 +50,7 @@ fn render_walkthrough(arguments: &Arguments) -> anyhow::Result<()> {
         println!("There is no display, so a walk through the plant is being rendered instead.");
         UserFolder::new(arguments.folder.clone()).unused("walkthrough", "wav")
     });
-    let seconds =
-        plant::walkthrough::render(arguments.open.as_deref(), &output, arguments.duration)?;
+    let seconds = plant::walkthrough::render(arguments.file(), &output, arguments.duration)?;
     println!(
         "Wrote {seconds} s to {}. Listen on headphones.",
         output.display()
@@ -60,7 +61,10 @@ fn render_walkthrough(arguments: &Arguments) -> anyhow::Result<()> {
 fn open_window(arguments: &Arguments) -> AppExit {
     let mut app = shell::windowed_app(arguments);
     // One plugin for each mode.
-    app.add_plugins(plant::plugin);
+    app.add_plugins((first_person::plugin, plant::plugin));
+    app.add_plugins(level::LevelPlugin {
+        scale: arguments.scale,
+    });
     app.add_plugins((workbench::plugin, studio::plugin, lab::plugin));
     app.add_plugins(listening::plugin);
     app.run()

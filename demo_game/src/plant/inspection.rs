@@ -3,11 +3,8 @@
 use bevy::prelude::*;
 use plant_model::{Fault, Plant};
 
-use super::{
-    InPlant, Site,
-    machines::Running,
-    visitor::{Controls, Visitor},
-};
+use super::{InPlant, Site, machines::Running, visitor::Visitor};
+use crate::first_person::Controls;
 use crate::shell::Notices;
 
 /// How far the fault has gone, with its loudness against the machine's own in dB.

@@ -6,7 +6,7 @@ use bevy::{
     prelude::*,
     tasks::{AsyncComputeTaskPool, Task, futures::check_ready},
 };
-use bevy_binaural::{AcousticSettings, BinauralSettings, DeviceState, DeviceStatus, SoundFailed};
+use bevy_binaural::{DeviceState, DeviceStatus, SoundFailed};
 use plant_model::{Plant, scenery::Scenery};
 
 use super::{
@@ -49,13 +49,10 @@ fn enter(mut named: ResMut<FileToOpen>, last: Res<PlantFile>, mut open: MessageW
     open.write(OpenPlant(named.0.take().or(last.0.clone())));
 }
 
-/// Puts back what the panel can change, but for the volume, which is the user's.
 fn leave(world: &mut World) {
     clear(world);
     world.remove_resource::<Preparation>();
     world.insert_resource(Loading(false));
-    world.insert_resource(AcousticSettings::default());
-    world.resource_mut::<BinauralSettings>().output = default();
 }
 
 fn clear(world: &mut World) {

@@ -2,8 +2,6 @@
 
 use bevy::{
     asset::{RenderAssetUsages, embedded_asset},
-    core_pipeline::tonemapping::Tonemapping,
-    light::cluster::ClusterConfig,
     mesh::{Indices, PrimitiveTopology},
     prelude::*,
     render::render_resource::AsBindGroup,
@@ -15,6 +13,7 @@ use plant_model::{
 };
 
 use super::{InPlant, Site, doors::Door};
+use crate::first_person;
 
 /// Adds patterns, shine and haze to the light that the vertices carry.
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
@@ -82,18 +81,9 @@ pub fn dress(world: &mut World, site: &Site, scenery: Scenery) {
             draw(world, leaf, mesh, &still);
         }
     }
-    let lens = PerspectiveProjection {
-        fov: 60f32.to_radians(),
-        ..default()
-    };
-    // The shader maps its own tones and uses none of Bevy's lights.
-    let camera = (
-        Camera3d::default(),
-        Projection::Perspective(lens),
-        Tonemapping::None,
-        ClusterConfig::Single,
-    );
-    world.entity_mut(site.visitor).insert(camera);
+    world
+        .entity_mut(site.visitor)
+        .insert(first_person::camera());
 }
 
 fn draw<'w>(

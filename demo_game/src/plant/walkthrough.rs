@@ -133,8 +133,8 @@ fn follow_tour(
         .yaw_at(distance)
         .unwrap_or(site.plant.visitor.yaw.to_radians() + TAU * share);
     let most = TURN_RATE * time.delta_secs();
-    let turn = ((heading - visitor.yaw + PI).rem_euclid(TAU) - PI).clamp(-most, most);
-    visitor.yaw = (visitor.yaw + turn).rem_euclid(TAU);
+    let turn = ((heading - visitor.gaze.yaw + PI).rem_euclid(TAU) - PI).clamp(-most, most);
+    visitor.gaze.yaw = (visitor.gaze.yaw + turn).rem_euclid(TAU);
     *eyes = visitor.eyes();
     for (planned, &entity) in site.plant.doors.iter().zip(&site.doors) {
         if let Ok(mut door) = doors.get_mut(entity) {

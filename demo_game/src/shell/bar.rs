@@ -20,7 +20,7 @@ pub fn show(
 ) -> Result {
     let context = contexts.ctx_mut()?;
     let mut root = background_ui(context, "bar", context.viewport_rect());
-    if **current != Mode::Plant {
+    if !current.is_first_person() {
         root.painter()
             .rect_filled(root.max_rect(), 0, theme::BACKGROUND);
     }

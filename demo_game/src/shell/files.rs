@@ -9,7 +9,7 @@ use std::{
 use anyhow::Context;
 use bevy::prelude::*;
 
-/// The file named by `--open`. The first mode to start takes it.
+/// The file named on the command line. The first mode to start takes it.
 #[derive(Resource)]
 pub struct FileToOpen(pub Option<PathBuf>);
 

@@ -9,7 +9,7 @@ use super::{Mode, Screen, UserFolder, theme};
 
 type Emblem = fn(&egui::Painter, Pos2);
 
-const CARDS: [(Mode, Emblem, &str); 4] = [
+const CARDS: [(Mode, Emblem, &str); 5] = [
     (
         Mode::Plant,
         draw_plant,
@@ -34,6 +34,11 @@ const CARDS: [(Mode, Emblem, &str); 4] = [
         "Measure how well you place sounds, and find the HRTF that suits you. \
          After Blanco, 2019.",
     ),
+    (
+        Mode::Level,
+        draw_bends,
+        "Walk through any glTF or OBJ level, drop sounds in it, and hear them come round corners.",
+    ),
 ];
 
 pub fn show(
@@ -42,7 +47,8 @@ pub fn show(
     folder: Res<UserFolder>,
 ) -> Result {
     let mut ui = screen.ui()?;
-    let page = Rect::from_center_size(ui.max_rect().center(), vec2(920.0, 470.0));
+    let width = (ui.max_rect().width() - 24.0).min(1150.0);
+    let page = Rect::from_center_size(ui.max_rect().center(), vec2(width, 490.0));
     ui.scope_builder(egui::UiBuilder::new().max_rect(page), |ui| {
         ui.label(RichText::new("Hear where things are").size(34.0));
         theme::hint(
@@ -70,8 +76,8 @@ fn card(ui: &mut egui::Ui, mode: Mode, emblem: Emblem, text: &str) -> bool {
         painter.rect_filled(picture.rect, 6, theme::BACKGROUND);
         emblem(&painter, picture.rect.center());
         ui.heading(mode.title());
-        ui.allocate_ui(vec2(ui.available_width(), 80.0), |ui| {
-            ui.set_min_height(80.0);
+        ui.allocate_ui(vec2(ui.available_width(), 100.0), |ui| {
+            ui.set_min_height(100.0);
             ui.label(RichText::new(text).color(theme::MUTED));
         });
         ui.add(theme::primary_button("Open")).clicked() || picture.clicked()
@@ -139,6 +145,28 @@ fn draw_responses(painter: &egui::Painter, at: Pos2) {
             )
         });
     }
+}
+
+fn draw_bends(painter: &egui::Painter, at: Pos2) {
+    let line = |colour, corners: &[(i8, i8)]| {
+        let points = corners.iter().map(|&(x, y)| at + vec2(x.into(), y.into()));
+        painter.add(Shape::line(points.collect(), Stroke::new(2.0, colour)));
+    };
+    line(theme::TEXT, &[(-70, -52), (18, -52), (18, 8), (70, 8)]);
+    line(theme::TEXT, &[(-70, -16), (-18, -16), (-18, 54), (70, 54)]);
+    line(
+        theme::ACCENT,
+        &[
+            (-56, -30),
+            (-24, -50),
+            (16, -22),
+            (-16, 14),
+            (10, 52),
+            (30, 40),
+        ],
+    );
+    painter.circle_filled(at + vec2(-56.0, -30.0), 6.0, theme::ACCENT);
+    draw_head(painter, at + vec2(48.0, 32.0));
 }
 
 fn draw_choices(painter: &egui::Painter, at: Pos2) {

@@ -12,6 +12,7 @@ pub mod theme;
 mod tracker;
 
 use bevy::{
+    asset::UnapprovedPathMode,
     camera::CameraOutputMode,
     core_pipeline::tonemapping::Tonemapping,
     ecs::system::SystemParam,
@@ -52,6 +53,11 @@ pub fn windowed_app(arguments: &Arguments) -> App {
                 close_when_requested: false,
                 ..default()
             })
+            .set(AssetPlugin {
+                // The user's level, and the files that it names, can be anywhere on disk.
+                unapproved_path_mode: UnapprovedPathMode::Allow,
+                ..default()
+            })
             .set(RenderPlugin {
                 // Otherwise a picture can be taken before its shaders are ready.
                 synchronous_pipeline_compilation: arguments.screenshot.is_some(),
@@ -62,7 +68,7 @@ pub fn windowed_app(arguments: &Arguments) -> App {
     ))
     .insert_state(arguments.mode)
     .insert_resource(UserFolder::new(arguments.folder.clone()))
-    .insert_resource(FileToOpen(arguments.open.clone()))
+    .insert_resource(FileToOpen(arguments.file().map(Into::into)))
     .insert_resource(tracker::Tracking::new(arguments.tracker.clone()))
     .init_resource::<Notices>()
     .add_plugins((

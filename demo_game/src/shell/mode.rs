@@ -15,16 +15,19 @@ pub enum Mode {
     Lab,
     /// Take listening tests and find the HRTF that suits you
     Listening,
+    /// Walk through any glTF or OBJ level and hear it traced
+    Level,
 }
 
 impl Mode {
     /// Every mode, with the key that chooses it.
-    pub const KEYS: [(Mode, KeyCode); 5] = [
+    pub const KEYS: [(Mode, KeyCode); 6] = [
         (Mode::Menu, KeyCode::F1),
         (Mode::Plant, KeyCode::F2),
         (Mode::Studio, KeyCode::F3),
         (Mode::Lab, KeyCode::F4),
         (Mode::Listening, KeyCode::F5),
+        (Mode::Level, KeyCode::F6),
     ];
 
     /// The name on the bar and in the menu.
@@ -35,6 +38,12 @@ impl Mode {
             Mode::Studio => "Studio",
             Mode::Lab => "HRTF lab",
             Mode::Listening => "Listening tests",
+            Mode::Level => "Game level",
         }
+    }
+
+    /// Whether the user walks about in a 3D view.
+    pub fn is_first_person(self) -> bool {
+        matches!(self, Mode::Plant | Mode::Level)
     }
 }

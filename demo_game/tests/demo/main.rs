@@ -1,6 +1,7 @@
 //! The demo as its users run it.
 
 mod desktop;
+mod level_window;
 mod listening_window;
 mod plant_window;
 mod walkthrough;
