@@ -124,3 +124,61 @@ pub fn tessellated_box(size: Vec3, cells: u32) -> (Vec<Vec3>, Vec<[u32; 3]>) {
 pub fn inside(size: Vec3, random: &mut fastrand::Rng) -> Vec3 {
     size * (0.02 + 0.96 * Vec3::new(random.f32(), random.f32(), random.f32()))
 }
+
+/// 90, 720 and 8,000 m³.
+pub const SIZES: [Vec3; 3] = [
+    Vec3::new(6.0, 3.0, 5.0),
+    Vec3::new(12.0, 6.0, 10.0),
+    Vec3::new(40.0, 10.0, 20.0),
+];
+
+pub fn area(size: Vec3) -> f32 {
+    2.0 * (size.x * size.y + size.y * size.z + size.z * size.x)
+}
+
+/// In seconds; `air` is in dB/m.
+pub fn eyring(size: Vec3, absorption: f32, air: f32) -> f32 {
+    let volume = size.element_product();
+    0.161 * volume / (-area(size) * (1.0 - absorption).ln() + 4.0 * volume * air / 4.343)
+}
+
+pub fn traced() -> PathSettings {
+    PathSettings::default().with_traced(true)
+}
+
+/// The shell of a box from the origin to `size`, as a plain mesh.
+pub fn mesh_box(size: Vec3, material: Material) -> Geometry {
+    let (vertices, triangles) = tessellated_box(size, 2);
+    let shape = Shape::mesh(&vertices, &triangles, material).unwrap();
+    only(shape, Affine3A::from_translation(0.5 * size))
+}
+
+/// A storey 3 m high as one mesh, from a map of cells 2 m across in which `#` is wall. Its corner
+/// is at the origin, and its rows follow each other along z.
+pub fn storey(map: &[&str], material: Material) -> Geometry {
+    let is_open = |x: usize, z: usize| map[z].as_bytes()[x] != b'#';
+    let mut vertices = Vec::new();
+    for (x, z) in (0..map.len()).flat_map(|z| (0..map[z].len()).map(move |x| (x, z))) {
+        if !is_open(x, z) {
+            continue;
+        }
+        let (corners, _) = tessellated_box(Vec3::new(2.0, 3.0, 2.0), 1);
+        let middle = Vec3::new(2.0 * x as f32 + 1.0, 1.5, 2.0 * z as f32 + 1.0);
+        let open = [(x - 1, z), (x + 1, z), (0, 0), (0, 0), (x, z - 1), (x, z + 1)];
+        for (side, _) in corners.chunks(6).zip(open).filter(|(_, (x, z))| !is_open(*x, *z)) {
+            vertices.extend(side.iter().map(|&corner| corner + middle));
+        }
+    }
+    let triangles = (0..vertices.len() as u32 / 3).map(|at| [0, 1, 2].map(|k| 3 * at + k));
+    let shape = Shape::mesh(&vertices, &triangles.collect::<Vec<_>>(), material);
+    only(shape.unwrap(), Affine3A::IDENTITY)
+}
+
+/// All the energy that the first emitter's paths and traced reverb bring, in dB against 1 m.
+pub fn total_db(finder: &PathFinder, from: Vec3, to: Vec3) -> Bands {
+    let of_path = |path: &Path| path.gain() * arrival(path, from, to).length().recip();
+    let reverb = finder.reverberation(0).map(|reverb| reverb.level());
+    let amplitudes = finder.paths(0).iter().map(of_path).chain(reverb);
+    let energy = amplitudes.fold(Bands::splat(1e-18), |sum, it| sum + it * it);
+    energy.map(|energy| 10.0 * energy.log10())
+}

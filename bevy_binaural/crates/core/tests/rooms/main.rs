@@ -5,6 +5,7 @@ mod budget;
 mod degenerate;
 mod doors;
 mod images;
+mod inside;
 mod levels;
 mod materials;
 mod reflections;
@@ -12,6 +13,9 @@ mod reverb;
 mod rig;
 mod shadows;
 mod signals;
+mod traced;
+mod traced_changes;
+mod traced_places;
 mod walks;
 
 #[global_allocator]

@@ -3,28 +3,12 @@
 use std::f32::consts::PI;
 
 use binaural_core::acoustics::{Air, Bands, Material, PathSettings, Shape};
+use binaural_core::render::SpeakerLayout;
 use binaural_core::{Affine3A, Quat, SPEED_OF_SOUND, Vec3};
 
 use crate::levels::*;
 use crate::rig::Scene;
 use crate::signals::*;
-
-/// 90, 720 and 8,000 m³.
-const SIZES: [Vec3; 3] = [
-    Vec3::new(6.0, 3.0, 5.0),
-    Vec3::new(12.0, 6.0, 10.0),
-    Vec3::new(40.0, 10.0, 20.0),
-];
-
-fn area(size: Vec3) -> f32 {
-    2.0 * (size.x * size.y + size.y * size.z + size.z * size.x)
-}
-
-/// In seconds; `air` is in dB/m.
-fn eyring(size: Vec3, absorption: f32, air: f32) -> f32 {
-    let volume = size.element_product();
-    0.161 * volume / (-area(size) * (1.0 - absorption).ln() + 4.0 * volume * air / 4.343)
-}
 
 fn room(size: Vec3, material: Material, air: Air) -> Scene {
     let (from, to) = (
@@ -37,15 +21,6 @@ fn room(size: Vec3, material: Material, air: Air) -> Scene {
         from,
         to,
     )
-}
-
-/// 300 Hz to 5 kHz, scaled so that a click keeps its energy.
-fn midrange(signal: &[f32]) -> Vec<f32> {
-    let scale = (0.5 * RATE as f32 / (1.026 * (5e3 - 300.0))).sqrt();
-    band(signal, 300.0, 5e3)
-        .iter()
-        .map(|sample| sample * scale)
-        .collect()
 }
 
 fn tail_only(scene: Scene) -> Scene {
@@ -256,4 +231,17 @@ fn the_reverb_next_door_leans_to_the_doorway_and_turns_with_the_head() {
     assert!(balance(&scene) < -4.0);
     scene.to = Vec3::new(-3.0, 1.7, 0.0);
     assert!(balance(&scene).abs() < 1.0);
+}
+
+#[test]
+fn the_reverb_is_as_loud_on_loudspeakers_as_at_one_ear() {
+    for traced in [false, true] {
+        let mut scene = tail_only(room(SIZES[1], Material::BRICK, Air::default()));
+        scene.settings.traced = traced;
+        let both = |scene: &Scene| midrange_energy(&scene.record(&click(1.0)));
+        let headphones = both(&scene) / 2.0;
+        scene.speakers = Some(SpeakerLayout::stereo());
+        let error = power_db(both(&scene) / headphones);
+        assert!(error.abs() < 0.3, "{error} dB");
+    }
 }

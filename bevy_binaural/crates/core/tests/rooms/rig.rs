@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use binaural_core::acoustics::{Emitter, Geometry, Path, PathFinder, PathSettings, ReverbSend};
 use binaural_core::hrtf::Hrtf;
-use binaural_core::render::{Output, Renderer, RendererSettings, Voice};
+use binaural_core::render::{Output, Renderer, RendererSettings, SpeakerLayout, Voice};
 use binaural_core::source::Sound;
 use binaural_core::{BLOCK, Quat, Vec3};
 
@@ -22,6 +22,8 @@ pub struct Scene {
     pub from: Vec3,
     pub to: Vec3,
     pub head: Quat,
+    /// None for headphones.
+    pub speakers: Option<SpeakerLayout>,
     /// Which of the paths are played.
     pub keep: Arc<dyn Fn(&Path) -> bool>,
 }
@@ -34,6 +36,7 @@ impl Scene {
             from,
             to,
             head: Quat::IDENTITY,
+            speakers: None,
             keep: Arc::new(|_| true),
         }
     }
@@ -58,7 +61,9 @@ impl Scene {
             settings.max_voices,
             settings.max_reflections,
         ) = (1, 1, 128);
-        let mut renderer = Renderer::new(&settings, Output::headphones(KEMAR.clone())).unwrap();
+        let headphones = || Output::headphones(KEMAR.clone());
+        let output = self.speakers.clone().map_or_else(headphones, Output::speakers);
+        let mut renderer = Renderer::new(&settings, output).unwrap();
         renderer.set_air(Some(self.settings.air));
         let voice = Voice::point(Sound::new(RATE, 1, signal).unwrap()).with_max_paths(64);
         assert!(renderer.insert(0, voice).is_none());
@@ -67,14 +72,15 @@ impl Scene {
         let mut frames = vec![[0.0; 2]; signal.len()];
         for (index, block) in frames.chunks_mut(BLOCK).enumerate() {
             change(&mut scene, (index * BLOCK) as f32 / RATE as f32);
-            let found = (index % BLOCKS_PER_SEARCH == 0).then(|| scene.search(&mut finder));
+            let found = (index % BLOCKS_PER_SEARCH == 0).then(|| scene.search(&mut finder, index));
             assert_no_alloc::assert_no_alloc(|| {
                 renderer.listener().place(scene.to, scene.head);
                 if let Some(voice) = renderer.voice(0) {
                     voice.place(scene.from);
-                    found
-                        .iter()
-                        .for_each(|(paths, sends)| voice.set_paths(paths, sends));
+                    if let Some((paths, sends)) = &found {
+                        voice.set_paths(paths, sends);
+                        voice.set_reverberation(finder.reverberation(0));
+                    }
                 }
                 renderer.set_reverbs(finder.reverbs());
                 renderer.render(block.as_flattened_mut());
@@ -90,9 +96,13 @@ impl Scene {
         [0, 1].map(|ear| frames.iter().map(|frame| frame[ear]).collect())
     }
 
-    fn search(&self, finder: &mut PathFinder) -> (Vec<Path>, Vec<ReverbSend>) {
+    fn search(&self, finder: &mut PathFinder, block: usize) -> (Vec<Path>, Vec<ReverbSend>) {
         finder.set_settings(self.settings);
-        finder.find(&self.geometry, self.to, &[Emitter::new(0, self.from)]);
+        let (emitters, time) = ([Emitter::new(0, self.from)], block * BLOCK);
+        match block {
+            0 => finder.find(&self.geometry, self.to, &emitters),
+            _ => finder.follow(&self.geometry, self.to, &emitters, time as f64 / f64::from(RATE)),
+        }
         let paths = finder
             .paths(0)
             .iter()

@@ -152,3 +152,36 @@ pub fn largest_autocorrelation(signal: &[f32], shortest: usize) -> f32 {
     let squares = spectrum(&whole.copied().collect::<Vec<_>>());
     (squares[shortest..].iter().fold(0f32, |a, &b| a.max(b)) / squares[0]).sqrt()
 }
+
+/// 300 Hz to 5 kHz, scaled so that a click keeps its energy.
+pub fn midrange(signal: &[f32]) -> Vec<f32> {
+    let scale = (0.5 * RATE as f32 / (1.026 * (5e3 - 300.0))).sqrt();
+    band(signal, 300.0, 5e3)
+        .iter()
+        .map(|sample| sample * scale)
+        .collect()
+}
+
+/// Of both ears together.
+pub fn midrange_energy(ears: &Ears) -> f32 {
+    ears.iter().map(|ear| energy(&midrange(ear))).sum()
+}
+
+/// White noise that repeats every 100 ms, so that each such stretch has the same energy.
+pub fn steady_noise(seconds: f32) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(9);
+    let period: Vec<_> = (0..samples(0.1)).map(|_| 0.2 * (random.f32() - 0.5)).collect();
+    period.into_iter().cycle().take(samples(seconds)).collect()
+}
+
+/// The energy of both ears in each stretch of this many `seconds`.
+pub fn envelope([left, right]: &Ears, seconds: f32) -> Vec<f32> {
+    let stretches = left.chunks_exact(samples(seconds)).zip(right.chunks(samples(seconds)));
+    stretches.map(|(left, right)| energy(left) + energy(right)).collect()
+}
+
+/// The largest magnitude, which unlike `max` keeps NaN.
+pub fn worst(errors: impl IntoIterator<Item = f32>) -> f32 {
+    let magnitudes = errors.into_iter().map(f32::abs);
+    magnitudes.max_by(f32::total_cmp).unwrap()
+}

@@ -9,15 +9,14 @@ use crate::reverb::history::History;
 use crate::simd::Lanes;
 use crate::{BLOCK, Block};
 
-/// Taps in a second, in each of the two signals. With more, noise gets no smoother to the ear
-/// (Järveläinen and Karjalainen, 2007, for both together).
+/// Taps in a second, in each of the two signals. Each ear hears both.
 const DENSITY: f32 = 1000.0;
 
 /// The energy at the end of a window against its start, as decays go where the window matters.
 const FALL: f32 = 0.65;
 
-/// Of this many random layouts, the one with the flattest spectrum is kept.
-const DRAWS: usize = 6;
+/// Of this many random layouts, the two are kept that are flattest and best balanced between the ears.
+const DRAWS: usize = 20;
 
 /// Delays in samples, and gains.
 type Taps = Vec<(usize, f32)>;
@@ -42,21 +41,22 @@ impl Burst {
                 (delay as usize, sign * energy.sqrt())
             });
             let taps: Taps = taps.collect();
-            (octave_energies(&taps, sample_rate), taps)
+            (spectrum(&taps, sample_rate), taps)
         };
-        let unevenness = |energies: &Bands| energies.map(|energy| energy.ln().abs()).max();
-        let [(middle, first), (side, second)] = [(); 2].map(|()| {
-            (1..DRAWS).fold(draw(), |best, _| {
-                let next = draw();
-                let is_flatter = unevenness(&next.0) < unevenness(&best.0);
-                if is_flatter { next } else { best }
-            })
-        });
+        let draws: Vec<_> = (0..DRAWS).map(|_| draw()).collect();
+        let pairs = (0..DRAWS).flat_map(|side| (0..side).map(move |middle| [middle, side]));
+        let rated = pairs.map(|pair| (pair, ear_energies(pair.map(|at| &draws[at].0))));
+        let flaw = |[left, right]: [Bands; 2]| {
+            let flaws = left.zip(right, |l, r| 4.0 * (l - r).powi(2) + (l + r - 2.0).powi(2));
+            flaws.0.iter().sum::<f32>()
+        };
+        let best = rated.min_by(|a, b| flaw(a.1).total_cmp(&flaw(b.1)));
+        let (pair, [left, right]) = best.unwrap_or_default();
         let burst = Self {
             history: History::new((end * sample_rate) as usize + 1),
-            taps: [first, second],
+            taps: pair.map(|at| draws[at].1.clone()),
         };
-        (burst, (middle + side).map(|both| (2.0 / both).sqrt()))
+        (burst, (left + right).map(|both| (2.0 / both).sqrt()))
     }
 
     /// The longest that sound can stay in here, in blocks.
@@ -87,25 +87,41 @@ impl Burst {
     }
 }
 
-/// The mean of the squared response in each octave. Where an octave holds many independent values,
-/// that is near enough to 1.
-fn octave_energies(taps: &Taps, sample_rate: f32) -> Bands {
-    const POINTS: usize = 64;
-    let seconds = taps.len() as f32 / DENSITY;
-    Bands::CENTRES.map(|centre| {
+/// The response across each of the lower octaves, in which a burst has so few independent values
+/// that chance matters. Empty for the rest.
+type Spectrum = [Vec<Vec2>; Bands::COUNT];
+
+fn spectrum(taps: &Taps, sample_rate: f32) -> Spectrum {
+    const MAX_POINTS: usize = 128;
+    Bands::CENTRES.0.map(|centre| {
         let width = centre * std::f32::consts::FRAC_1_SQRT_2;
-        if width * seconds > POINTS as f32 || 2.0 * centre > 0.5 * sample_rate {
-            return 1.0;
+        let points = (1.5 * width * taps.len() as f32 / DENSITY) as usize + 4;
+        if points > MAX_POINTS || 4.0 * width > sample_rate {
+            return Vec::new();
         }
-        let mut response = [Vec2::ZERO; POINTS];
+        let mut response = vec![Vec2::ZERO; points];
         for &(delay, gain) in taps {
             let angle = TAU * width * delay as f32 / sample_rate;
-            let turn = Vec2::from_angle(angle / POINTS as f32);
-            let mut phase = Vec2::from_angle(angle * (1.0 + 0.5 / POINTS as f32)) * gain;
+            let turn = Vec2::from_angle(angle / points as f32);
+            let mut phase = Vec2::from_angle(angle * (1.0 + 0.5 / points as f32)) * gain;
             for value in &mut response {
                 (*value, phase) = (*value + phase, phase.rotate(turn));
             }
         }
-        response.map(Vec2::length_squared).iter().sum::<f32>() / POINTS as f32
+        response
+    })
+}
+
+/// The energy in each octave of the left and the right signal, which should be 1.
+fn ear_energies([middle, side]: [&Spectrum; 2]) -> [Bands; 2] {
+    [-1.0, 1.0].map(|sign| {
+        Bands(std::array::from_fn(|band| {
+            let points = middle[band].iter().zip(&side[band]);
+            let sum: f32 = points.map(|(&m, &s)| (m + s * sign).length_squared()).sum();
+            match middle[band].len() {
+                0 => 1.0,
+                count => 0.5 * sum / count as f32,
+            }
+        }))
     })
 }

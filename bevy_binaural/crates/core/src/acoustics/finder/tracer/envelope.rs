@@ -24,8 +24,8 @@ pub(super) const EDGES: [f32; STRETCHES + 1] = {
     edges
 };
 
-/// The first stretches, 80 ms in all, each play what has a direction as an arrival.
-const EARLY: usize = 4;
+/// The first stretches, 125 ms in all, each play what has a direction as an arrival.
+const EARLY: usize = 5;
 const MAX_ECHOES: usize = 3;
 pub(in crate::acoustics) const MAX_ARRIVALS: usize = EARLY + MAX_ECHOES;
 
@@ -166,7 +166,7 @@ impl Envelope {
             let begins = now > ECHO_RISE * before
                 && stretch.focus() > ECHO_FOCUS
                 && stretch.rays() > ECHO_RAYS
-                && stretch.weight > 1e-3 * total;
+                && stretch.weight > 1e-4 * total;
             echo = echo
                 .filter(|&(floor, from)| now > ECHO_RISE * floor && direction.dot(from) > 0.5)
                 .or(begins.then_some((before, direction)));

@@ -117,9 +117,20 @@ impl Curve {
     }
 }
 
+/// An octave that decays quickly would be heard to ring with what its slower neighbours spill into
+/// it, so that is taken off beforehand.
+fn without_spill(energy: Bands) -> Bands {
+    const SPILL: f32 = 0.12;
+    let at = |band: usize| energy.0[band.min(Bands::COUNT - 1)];
+    Bands(from_fn(|band| {
+        let excess = 2.0 * at(band) - at(band.saturating_sub(1)) - at(band + 1);
+        (at(band) + SPILL * excess).max(0.2 * at(band))
+    }))
+}
+
 /// The energy of each layer, and the decay time in seconds.
 pub(super) fn layers(envelope: &Envelope) -> ([Bands; LAYERS], Bands) {
-    let energies = envelope.energies();
+    let energies = envelope.energies().map(without_spill);
     let (mut layers, mut decay) = ([Bands::default(); LAYERS], Bands::default());
     for band in 0..Bands::COUNT {
         let mut left = [0.0; STRETCHES + 1];

@@ -14,19 +14,21 @@ use crate::acoustics::{Bands, Emitter};
 
 /// Rays that measure the free space around an emitter, and how far they look in metres.
 const PROBES: usize = 24;
-const PROBE_REACH: f32 = 10.0;
+const PROBE_REACH: f32 = 50.0;
 
-/// The ball's radius is this share of the free space, within these limits in metres.
+/// The ball's radius grows with the free space, since rays are sparse where there is much: by this
+/// share of the first metres of each probe, and by half of that beyond. It is at least 1.5 m.
 const RADIUS_PER_SPACE: f32 = 0.7;
-const RADIUS: (f32, f32) = (1.5, 7.0);
+const FIRST_METRES: f32 = 10.0;
+const RADIUS: f32 = 1.5;
 
 /// Early sound changes quickly from place to place, so for a short way the ball is smaller: this
 /// share of the way, and at least this many metres.
 const RADIUS_PER_WAY: f32 = 0.15;
 const SMALLEST: f32 = 0.75;
 
-/// Legs are tested until enough are visible, or this many times as many have been tried.
-const PATIENCE: usize = 3;
+/// If most legs turn out to be behind a wall, this many times as many are tested.
+const PATIENCE: usize = 4;
 
 /// One ray's share of an emitter's sound.
 #[derive(Clone, Copy, Debug)]
@@ -45,8 +47,17 @@ pub(super) struct Sample {
 #[derive(Debug, Default)]
 pub(super) struct Gatherer {
     near: Vec<u32>,
-    /// The length of each leg's way, and its index.
-    ways: Vec<(f32, u32)>,
+    passing: Vec<Passing>,
+}
+
+/// A leg that goes through the ball, if no wall is between.
+#[derive(Debug)]
+struct Passing {
+    leg: u32,
+    /// From the listener to the emitter, in metres.
+    way: f32,
+    /// Roughly, in any unit.
+    energy: f32,
 }
 
 /// The free space around an emitter.
@@ -87,8 +98,8 @@ impl Ball {
             *begin = begin.min(*end);
         }
         let mean = |distances: &[f32; PROBES]| distances.iter().sum::<f32>() / PROBES as f32;
-        let least = (SMALLEST + 1.5 * mean(&begins)).min(RADIUS.1);
-        let most = (RADIUS_PER_SPACE * mean(&ends)).clamp(RADIUS.0, RADIUS.1);
+        let least = (SMALLEST + 1.5 * mean(&begins)).min(FIRST_METRES);
+        let most = (RADIUS_PER_SPACE * mean(&ends.map(|end| 0.5 * (end + end.min(FIRST_METRES))))).max(RADIUS);
         Self {
             centre,
             body,
@@ -134,58 +145,66 @@ impl Gatherer {
         wanted: usize,
         samples: &mut Vec<Sample>,
     ) {
-        samples.clear();
         let position = Vec3A::from(emitter.position);
         let ball = Ball::new(caster, position, seed);
-        round.near(ball.centre, ball.radii.1, &mut self.near);
-        self.ways.clear();
-        self.ways.extend(self.near.iter().filter_map(|&index| {
-            let course = round.course(index as usize);
-            let way = course.travelled + course.start.distance(position);
-            ball.chord(&course).map(|_| (way, index))
-        }));
-        let straight = position.distance(round.listener);
-        let sample = |&(way, index): &(f32, u32)| {
-            let (course, leg) = (round.course(index as usize), &round.legs[index as usize]);
+        round.near(ball.centre, ball.radii, RADIUS_PER_WAY, &mut self.near);
+        self.passing.clear();
+        self.passing.extend(self.near.iter().filter_map(|&leg| {
+            let course = round.course(leg as usize);
             let (radius, enter, leave) = ball.chord(&course)?;
-            let along = enter + (leave - enter) * (0.05 + 0.9 * evenly(index)[0]);
+            let energy = round.legs[leg as usize].energy.mid() * (leave - enter) / radius.powi(3);
+            let way = course.travelled + course.start.distance(position);
+            Some(Passing { leg, way, energy })
+        }));
+        (self.passing).sort_unstable_by_key(|it| (it.way.to_bits(), it.leg));
+        let straight = position.distance(round.listener);
+        let sample = |passing: &Passing, chance: f32| {
+            let (course, leg) = (round.course(passing.leg as usize), &round.legs[passing.leg as usize]);
+            let (radius, enter, leave) = ball.chord(&course)?;
+            let along = enter + (leave - enter) * (0.05 + 0.9 * evenly(passing.leg)[0]);
             let point = course.start + course.direction * along;
-            let energy = leg.energy * ((leave - enter) / (ball.volume(radius) * round.rays as f32));
+            let share = (leave - enter) / (ball.volume(radius) * round.rays as f32 * chance);
             let image = course.start - course.direction * course.travelled;
-            caster
-                .is_clear(ball.centre, point, &ball.body)
-                .then(|| Sample {
-                    energy: energy
-                        * emitter.radiation(position - course.direction)
-                        * after(air * if leg.in_air { along } else { 0.0 }),
-                    lag: (way - straight).max(0.0),
-                    heading: leg.heading,
-                    image: leg.is_mirrored.then_some(image.into()),
-                })
+            (caster.is_clear(ball.centre, point, &ball.body)).then(|| Sample {
+                energy: leg.energy
+                    * share
+                    * emitter.radiation(position - course.direction)
+                    * after(air * if leg.in_air { along } else { 0.0 }),
+                lag: (passing.way - straight).max(0.0),
+                heading: leg.heading,
+                image: leg.is_mirrored.then_some(image.into()),
+            })
         };
-        // The earliest legs are few and tell the most, so they have a share of their own. The rest
-        // are taken evenly over time, which leaves little to chance in the decay.
-        self.ways
-            .sort_unstable_by_key(|&(way, index)| (way.to_bits(), index));
-        let (early, late) = self.ways.split_at(self.ways.len().min(wanted / 4));
-        samples.extend(early.iter().filter_map(sample));
-        let (first, enough) = (samples.len(), wanted - wanted / 4);
-        let (mut tried, places) = (0usize, late.len().next_power_of_two());
-        for turn in 0..places {
-            // Bit reversal spreads every stretch of turns over the list.
-            let place = turn.reverse_bits().checked_shr(places.leading_zeros() + 1);
-            let place = (place.unwrap_or(0) + seed as usize * 37) % places;
-            if let Some(way) = late.get(place) {
-                samples.extend(sample(way));
-                tried += 1;
-            }
-            let is_even = (turn + 1).is_power_of_two() || (turn + 1).is_multiple_of(16);
-            if is_even && (samples.len() - first >= enough || tried >= PATIENCE * enough) {
+        for tests in [wanted, PATIENCE * wanted] {
+            samples.clear();
+            let chosen = choose(&self.passing, tests, evenly(seed)[2]);
+            samples.extend(chosen.filter_map(|(passing, chance)| sample(passing, chance)));
+            if 3 * samples.len() >= wanted || self.passing.len() <= tests {
                 break;
             }
         }
-        for sample in &mut samples[first..] {
-            sample.energy = sample.energy * (late.len() as f32 / tried as f32);
-        }
     }
+}
+
+/// About `count` of the legs, each with the chance that it had, spread evenly over time from a
+/// `start` between 0 and 1. Strong legs hold the level, the earliest the direction, and the latest
+/// the decay and the echoes, so those are favoured.
+fn choose(legs: &[Passing], count: usize, start: f32) -> impl Iterator<Item = (&Passing, f32)> {
+    let (number, few) = (legs.len() as f32, count as f32 / 8.0);
+    let total: f32 = legs.iter().map(|it| it.energy).sum();
+    // These shares each add up to about 1.
+    let by_rank = move |rank: f32| few * (number + few) / (number * (rank + few) * (rank + few + 1.0));
+    let mut due = start;
+    legs.iter().zip(0..).filter_map(move |(leg, rank): (_, i32)| {
+        let share = 0.4 * leg.energy / total.max(1e-30)
+            + 0.25 / number
+            + 0.25 * by_rank(rank as f32)
+            + 0.1 * by_rank(number - 1.0 - rank as f32);
+        let chance = (count as f32 * share).max(f32::from(legs.len() <= count)).min(1.0);
+        due += chance;
+        (due >= 1.0).then(|| {
+            due -= 1.0;
+            (leg, chance)
+        })
+    })
 }

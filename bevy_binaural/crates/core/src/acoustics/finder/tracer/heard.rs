@@ -7,11 +7,14 @@ use super::gather::Sample;
 use super::rays::after;
 use super::{ROUNDS, fit};
 use crate::acoustics::finder::budget::audible;
-use crate::acoustics::{Bands, Emitter, Path, PathSettings, Route, mix};
+use crate::acoustics::{Bands, Emitter, Path, PathSettings, Route};
 use crate::reverb::Reverberation;
 
 /// Sound with less energy than this (-100 dB) is dropped.
 const FAINTEST: f32 = 1e-10;
+
+/// The ids of arrivals count up from here, past the direct path's and that around edges.
+const FIRST_ID: u64 = 16;
 
 /// What one round gave.
 #[derive(Debug, Default)]
@@ -98,7 +101,7 @@ impl Heard {
             let energy = arrival.energy * (distance + lag).powi(2);
             let gain = energy.zip(after(air * (distance + lag)), |energy, air| energy / air);
             let gain = gain.map(|gain| gain.min(4.0 * energy.max()).sqrt());
-            let id = mix(u64::MAX, arrival.stretch as u64);
+            let id = FIRST_ID + arrival.stretch as u64;
             Path::new(id, Route::Traced { direction, lag }, gain)
         })
     }

@@ -128,9 +128,7 @@ impl<'a> Tracing<'a> {
     fn follow(&mut self, mut ray: Ray, heading: Vec3A, random: &mut fastrand::Rng) {
         loop {
             // Rays thin out more slowly than they fade, so that the late sound still has many.
-            let eighth = ray.energy.0[..6].iter().fold(0.0, |a, &b| b.max(a));
-            let eighth = eighth.sqrt().sqrt().sqrt();
-            let left = eighth * eighth * eighth * (LONG_LIFE / ray.bounces as f32).min(1.0);
+            let left = worth(ray.energy.0[..6].iter().fold(0.0, |a, &b| b.max(a))) * (LONG_LIFE / ray.bounces as f32).min(1.0);
             if left < ray.life {
                 return;
             }
@@ -205,10 +203,8 @@ impl<'a> Tracing<'a> {
 
     /// Now and then sends a copy of the ray through the wall that is `ahead` metres before it.
     fn transmit(&mut self, ray: &Ray, ahead: f32, wall: &Material, random: &mut fastrand::Rng) {
-        // What goes through is part of what is not reflected.
-        let through = |wall: &Material| wall.transmission().zip(wall.absorption(), f32::min);
         let mut share = through(wall);
-        let chance = share.max().sqrt() * if ray.walls == 0 { 0.3 } else { 0.1 };
+        let chance = worth(share.max()) * if ray.walls == 0 { 0.2 } else { 0.07 };
         if random.f32() >= chance || ray.walls == MAX_WALLS {
             return;
         }
@@ -250,11 +246,21 @@ impl<'a> Tracing<'a> {
     }
 }
 
+/// The share of rays that is spent on this share of the energy: its power of 3/8.
+fn worth(energy: f32) -> f32 {
+    let eighth = energy.sqrt().sqrt().sqrt();
+    eighth * eighth * eighth
+}
+
+/// What a wall transmits, which is part of what it does not reflect.
+fn through(wall: &Material) -> Bands {
+    wall.transmission().zip(wall.absorption(), f32::min)
+}
+
 fn reflect(ray: &mut Ray, surface: &Surface, random: &mut fastrand::Rng) {
     let (material, normal) = (surface.material, surface.normal);
-    if ray.by_hand.is_none() {
-        ray.energy = ray.energy * material.absorption().map(|share| 1.0 - share);
-    }
+    let lost = ray.by_hand.map_or(material.absorption(), |_| through(material));
+    ray.energy = ray.energy * lost.map(|share| 1.0 - share);
     ray.bounces += 1;
     let scattering = material.scattering();
     // As far as image sources go, each band scatters by its own share, as it does in those. Later

@@ -86,17 +86,19 @@ impl Round {
         }
     }
 
-    /// Fills `found` with the legs that come within `radius` of `point`.
-    pub fn near(&self, point: Vec3A, radius: f32, found: &mut Vec<u32>) {
+    /// Fills `found` with the legs that come near to `point`: within a `share` of their way from
+    /// the listener, held within the `least` and the `most` metres.
+    pub fn near(&self, point: Vec3A, (least, most): (f32, f32), share: f32, found: &mut Vec<u32>) {
         found.clear();
         let [x, y, z] = point.to_array().map(Wide::splat);
         for (group, first) in self.groups.iter().zip((0..).step_by(GROUP)) {
-            let ([a, b, c], [u, v, w]) = (group.start, group.direction);
-            let (a, b, c) = (x - a, y - b, z - c);
-            let along = (a * u + b * v + c * w)
-                .fast_max(Wide::ZERO)
-                .fast_min(group.length);
-            let (a, b, c) = (a - along * u, b - along * v, c - along * w);
+            let ([a, b, c], [u, v, w]) = (&group.start, &group.direction);
+            let (a, b, c) = (x - *a, y - *b, z - *c);
+            let along = a * *u + b * *v + c * *w;
+            let radius = (group.travelled + along) * share;
+            let radius = radius.fast_max(least.into()).fast_min(most.into());
+            let nearest = along.fast_max(Wide::ZERO).fast_min(group.length);
+            let (a, b, c) = (a - nearest * *u, b - nearest * *v, c - nearest * *w);
             for lane in Set::below(a * a + b * b + c * c, radius * radius) {
                 found.push(first + lane as u32);
             }
