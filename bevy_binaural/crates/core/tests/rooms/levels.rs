@@ -164,8 +164,19 @@ pub fn storey(map: &[&str], material: Material) -> Geometry {
         }
         let (corners, _) = tessellated_box(Vec3::new(2.0, 3.0, 2.0), 1);
         let middle = Vec3::new(2.0 * x as f32 + 1.0, 1.5, 2.0 * z as f32 + 1.0);
-        let open = [(x - 1, z), (x + 1, z), (0, 0), (0, 0), (x, z - 1), (x, z + 1)];
-        for (side, _) in corners.chunks(6).zip(open).filter(|(_, (x, z))| !is_open(*x, *z)) {
+        let open = [
+            (x - 1, z),
+            (x + 1, z),
+            (0, 0),
+            (0, 0),
+            (x, z - 1),
+            (x, z + 1),
+        ];
+        for (side, _) in corners
+            .chunks(6)
+            .zip(open)
+            .filter(|(_, (x, z))| !is_open(*x, *z))
+        {
             vertices.extend(side.iter().map(|&corner| corner + middle));
         }
     }

@@ -62,7 +62,10 @@ impl Scene {
             settings.max_reflections,
         ) = (1, 1, 128);
         let headphones = || Output::headphones(KEMAR.clone());
-        let output = self.speakers.clone().map_or_else(headphones, Output::speakers);
+        let output = self
+            .speakers
+            .clone()
+            .map_or_else(headphones, Output::speakers);
         let mut renderer = Renderer::new(&settings, output).unwrap();
         renderer.set_air(Some(self.settings.air));
         let voice = Voice::point(Sound::new(RATE, 1, signal).unwrap()).with_max_paths(64);
@@ -101,7 +104,12 @@ impl Scene {
         let (emitters, time) = ([Emitter::new(0, self.from)], block * BLOCK);
         match block {
             0 => finder.find(&self.geometry, self.to, &emitters),
-            _ => finder.follow(&self.geometry, self.to, &emitters, time as f64 / f64::from(RATE)),
+            _ => finder.follow(
+                &self.geometry,
+                self.to,
+                &emitters,
+                time as f64 / f64::from(RATE),
+            ),
         }
         let paths = finder
             .paths(0)

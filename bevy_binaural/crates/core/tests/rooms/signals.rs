@@ -170,14 +170,20 @@ pub fn midrange_energy(ears: &Ears) -> f32 {
 /// White noise that repeats every 100 ms, so that each such stretch has the same energy.
 pub fn steady_noise(seconds: f32) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(9);
-    let period: Vec<_> = (0..samples(0.1)).map(|_| 0.2 * (random.f32() - 0.5)).collect();
+    let period: Vec<_> = (0..samples(0.1))
+        .map(|_| 0.2 * (random.f32() - 0.5))
+        .collect();
     period.into_iter().cycle().take(samples(seconds)).collect()
 }
 
 /// The energy of both ears in each stretch of this many `seconds`.
 pub fn envelope([left, right]: &Ears, seconds: f32) -> Vec<f32> {
-    let stretches = left.chunks_exact(samples(seconds)).zip(right.chunks(samples(seconds)));
-    stretches.map(|(left, right)| energy(left) + energy(right)).collect()
+    let stretches = left
+        .chunks_exact(samples(seconds))
+        .zip(right.chunks(samples(seconds)));
+    stretches
+        .map(|(left, right)| energy(left) + energy(right))
+        .collect()
 }
 
 /// The largest magnitude, which unlike `max` keeps NaN.

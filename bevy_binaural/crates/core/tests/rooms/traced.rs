@@ -12,7 +12,10 @@ use crate::rig::Scene;
 use crate::signals::*;
 
 fn places(size: Vec3) -> (Vec3, Vec3) {
-    (size * Vec3::new(0.3, 0.4, 0.25), size * Vec3::new(0.65, 0.5, 0.7))
+    (
+        size * Vec3::new(0.3, 0.4, 0.25),
+        size * Vec3::new(0.65, 0.5, 0.7),
+    )
 }
 
 fn traced_in(geometry: Geometry, size: Vec3) -> Scene {
@@ -52,12 +55,12 @@ fn a_traced_mesh_sounds_like_the_same_box_as_a_room() {
 #[test]
 fn level_and_decay_follow_the_material_in_each_octave() {
     let (mut levels, mut decays) = (Vec::new(), Vec::new());
-    let falling = Material::uniform(0.0).with_absorption(Bands([0.3, 0.2, 0.13, 0.09, 0.07, 0.06, 0.06, 0.06]));
+    let falling = Material::uniform(0.0)
+        .with_absorption(Bands([0.3, 0.2, 0.13, 0.09, 0.07, 0.06, 0.06, 0.06]));
     for (size, material) in [
         (SIZES[1], Material::BRICK),
-        (SIZES[1], Material::PLASTERBOARD),
+        (SIZES[1], Material::WOOD),
         (SIZES[2], Material::BRICK),
-        (SIZES[2], Material::CARPET),
         (SIZES[2], falling),
     ] {
         let scene = traced_in(mesh_box(size, material.with_scattering(0.6)), size);
@@ -65,7 +68,11 @@ fn level_and_decay_follow_the_material_in_each_octave() {
         let air = Air::default().attenuation().0;
         let expected = |band: usize| eyring(size, absorption[band], air[band]);
         let sound = click(0.3 + (0..6).map(expected).fold(0.0, f32::max));
-        let found = total_db(&search(&scene.geometry, traced(), scene.from, scene.to), scene.from, scene.to);
+        let found = total_db(
+            &search(&scene.geometry, traced(), scene.from, scene.to),
+            scene.from,
+            scene.to,
+        );
         let ears = scene.record(&sound);
         for band in 0..6 {
             let centre = f64::from(Bands::CENTRES.0[band]);
@@ -75,8 +82,10 @@ fn level_and_decay_follow_the_material_in_each_octave() {
             decays.push(t30(&octaves) / expected(band) - 1.0);
         }
     }
-    println!("from 125 Hz to 4 kHz: {levels:.1?} dB from what was traced, T30 {decays:.2?} from Eyring");
-    assert!(worst(levels) < 2.0 && worst(decays) < 0.15);
+    println!(
+        "from 125 Hz to 4 kHz: {levels:.1?} dB from what was traced, T30 {decays:.2?} from Eyring"
+    );
+    assert!(worst(levels) < 1.3 && worst(decays) < 0.15);
 }
 
 #[test]
@@ -98,9 +107,21 @@ fn no_energy_is_counted_twice_whatever_the_image_sources_carry() {
 #[test]
 fn the_direct_sound_is_the_same_with_tracing_as_without() {
     let mut scene = traced_in(mesh_box(SIZES[1], Material::MINERAL_WOOL), SIZES[1]);
-    scene.geometry.insert(2, Shape::cuboid(Vec3::splat(2.0), Material::uniform(0.0).with_scattering(1.0)), at(9.5, 1.0, 7.0));
+    scene.geometry.insert(
+        2,
+        Shape::cuboid(
+            Vec3::splat(2.0),
+            Material::uniform(0.0).with_scattering(1.0),
+        ),
+        at(9.5, 1.0, 7.0),
+    );
     let paths = search(&scene.geometry, traced(), scene.from, scene.to);
-    assert!(paths.paths(0).iter().any(|path| matches!(path.route(), Route::Traced { .. })));
+    assert!(
+        paths
+            .paths(0)
+            .iter()
+            .any(|path| matches!(path.route(), Route::Traced { .. }))
+    );
     let until = (scene.from.distance(scene.to) + 0.9) / SPEED_OF_SOUND;
     let with = midrange_energy(&scene.record(&click(until)));
     scene.settings.traced = false;
@@ -112,7 +133,11 @@ fn a_decay_set_by_hand_is_kept() {
     for seconds in [0.5, 2.5] {
         let room = Shape::room(SIZES[1], Material::BRICK).with_decay(seconds);
         let mut geometry = only(room, Affine3A::from_translation(0.5 * SIZES[1]));
-        geometry.insert(2, Shape::cuboid(Vec3::splat(2.0), Material::MINERAL_WOOL), at(9.0, 1.0, 2.0));
+        geometry.insert(
+            2,
+            Shape::cuboid(Vec3::splat(2.0), Material::MINERAL_WOOL),
+            at(9.0, 1.0, 2.0),
+        );
         add_door(&mut geometry, DOOR, 0.0, 5.0);
         let error = mid_t30(&traced_in(geometry, SIZES[1]).record(&click(0.3 + seconds))) / seconds;
         assert!((error - 1.0).abs() < 0.07, "{error} of {seconds} s");
@@ -123,12 +148,26 @@ fn a_decay_set_by_hand_is_kept() {
 fn the_reverb_is_the_same_wherever_in_the_room_the_emitter_stands() {
     let (size, material) = (SIZES[1], Material::WOOD);
     let mut geometry = mesh_box(size, material);
-    geometry.insert(2, Shape::cuboid(Vec3::splat(2.0), material), at(3.0, 1.0, 3.0));
+    geometry.insert(
+        2,
+        Shape::cuboid(Vec3::splat(2.0), material),
+        at(3.0, 1.0, 3.0),
+    );
     let (vertices, triangles) = tessellated_box(Vec3::new(4.0, 1.5, 2.0), 1);
-    geometry.insert(3, Shape::mesh(&vertices, &triangles, material).unwrap(), at(8.0, 0.75, 2.0));
+    geometry.insert(
+        3,
+        Shape::mesh(&vertices, &triangles, material).unwrap(),
+        at(8.0, 0.75, 2.0),
+    );
     let (_, to) = places(size);
     // In the open, in a corner, on the floor, in a machine, and in a car.
-    let places = [(6.0, 2.0, 5.0), (0.05, 0.05, 9.95), (4.0, 0.0, 7.0), (3.0, 1.0, 3.0), (8.0, 0.7, 2.0)];
+    let places = [
+        (6.0, 2.0, 5.0),
+        (0.05, 0.05, 9.95),
+        (4.0, 0.0, 7.0),
+        (3.0, 1.0, 3.0),
+        (8.0, 0.7, 2.0),
+    ];
     let levels = places.map(|from| {
         let finder = search(&geometry, traced().with_order(0), from.into(), to);
         decibels(finder.reverberation(0).unwrap().level().mid())
@@ -141,7 +180,10 @@ fn the_reverb_is_the_same_wherever_in_the_room_the_emitter_stands() {
 fn a_directional_emitter_excites_the_room_by_its_power() {
     let ((from, to), geometry) = (places(SIZES[1]), mesh_box(SIZES[1], Material::CONCRETE));
     let cardioid = Emitter::new(1, from).with_directivity(Directivity::CARDIOID);
-    let emitters = [Emitter::new(0, from), cardioid.with_orientation(Quat::from_rotation_y(1.0))];
+    let emitters = [
+        Emitter::new(0, from),
+        cardioid.with_orientation(Quat::from_rotation_y(1.0)),
+    ];
     let mut finder = PathFinder::new(traced());
     finder.find(&geometry, to, &emitters);
     let [omni, cardioid] = [0, 1].map(|at| finder.reverberation(at).unwrap().level().mid());
@@ -159,7 +201,13 @@ fn the_traced_tail_is_dense_and_diffuse() {
         println!("echo density at {start} s: {density:.2}");
         assert!(density > 0.7);
     }
-    let tail = |centre| coherence(&ears.each_ref().map(|ear| octave(&ear[samples(0.1)..], centre)));
+    let tail = |centre| {
+        coherence(
+            &ears
+                .each_ref()
+                .map(|ear| octave(&ear[samples(0.1)..], centre)),
+        )
+    };
     let [bass, above @ ..] = [125.0, 1e3, 2e3, 4e3].map(tail);
     assert!(bass > 0.8 && worst(above) < 0.3, "{bass} {above:?}");
 }

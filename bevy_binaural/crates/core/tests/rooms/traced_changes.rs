@@ -14,7 +14,14 @@ const TO: Vec3 = Vec3::new(15.0, 1.6, 3.5);
 
 /// Two rooms, with an opening between them at x = 8 to 10 and z = 6 to 8.
 fn rooms() -> Geometry {
-    let map = ["##########", "#...#....#", "#...#....#", "#........#", "#...#....#", "##########"];
+    let map = [
+        "##########",
+        "#...#....#",
+        "#...#....#",
+        "#........#",
+        "#...#....#",
+        "##########",
+    ];
     storey(&map, Material::CARPET)
 }
 
@@ -23,7 +30,11 @@ fn place_door(geometry: &mut Geometry, open: f32) {
     let place = at(9.0, 1.5, 7.0 + 2.2 * open) * Affine3A::from_rotation_y(FRAC_PI_2);
     if !geometry.set_transform(DOOR, place) {
         let (vertices, triangles) = tessellated_box(Vec3::new(2.1, 3.1, 0.05), 1);
-        geometry.insert(DOOR, Shape::mesh(&vertices, &triangles, Material::DOOR).unwrap(), place);
+        geometry.insert(
+            DOOR,
+            Shape::mesh(&vertices, &triangles, Material::DOOR).unwrap(),
+            place,
+        );
     }
 }
 
@@ -36,17 +47,24 @@ fn range_db(energies: &[f32]) -> f32 {
 fn a_steady_sound_does_not_wander_even_while_something_else_moves() {
     let mut scene = Scene::new(rooms(), traced(), FROM, TO);
     let still = range_db(&envelope(&scene.record(&steady_noise(3.0)), 0.1)[10..]);
-    scene.geometry.insert(5, Shape::cuboid(Vec3::new(1.0, 0.05, 0.15), Material::METAL), at(16.0, 2.7, 8.0));
+    scene.geometry.insert(
+        5,
+        Shape::cuboid(Vec3::new(1.0, 0.05, 0.15), Material::METAL),
+        at(16.0, 2.7, 8.0),
+    );
     let ears = scene.record_changing(&steady_noise(3.0), |scene, time| {
-        (scene.geometry).set_transform(5, at(16.0, 2.7, 8.0) * Affine3A::from_rotation_y(9.0 * time));
+        (scene.geometry).set_transform(
+            5,
+            at(16.0, 2.7, 8.0) * Affine3A::from_rotation_y(9.0 * time),
+        );
     });
     let with_fan = range_db(&envelope(&ears, 0.1)[10..]);
     println!("wander: {still:.3} dB, and {with_fan:.2} dB under a turning fan");
-    assert!(still < 0.01 && with_fan < 0.5);
+    assert!(still < 0.01 && with_fan < 0.3);
 }
 
 #[test]
-fn a_door_is_heard_within_a_third_of_a_second_and_without_a_click() {
+fn a_door_is_heard_within_400_ms_and_without_a_click() {
     for (before, after) in [(1.0, 0.0), (0.0, 1.0)] {
         let mut scene = Scene::new(rooms(), traced(), FROM, TO);
         place_door(&mut scene.geometry, before);
@@ -59,8 +77,11 @@ fn a_door_is_heard_within_a_third_of_a_second_and_without_a_click() {
         // The stretch from 0.35 to 0.45 s.
         let done = (0.5 * (heard[13] + heard[14]) - start) / (end - start);
         let click = worst_click_db(&scene.record_changing(&tone(500.0, 2.0), swing), 500.0);
-        println!("a door's change: {:.0} % after 0.4 s, with clicks at {click:.0} dB", 100.0 * done);
-        assert!((0.9..1.1).contains(&done) && click < -55.0);
+        println!(
+            "a door's change: {:.0} % after 0.4 s, with clicks at {click:.0} dB",
+            100.0 * done
+        );
+        assert!((0.9..1.1).contains(&done) && click < -62.0);
     }
 }
 
@@ -71,25 +92,40 @@ fn walking_round_a_corner_neither_steps_nor_clicks() {
         let way = 1.5 * time;
         scene.to = Vec3::new(6.0 + way.min(5.0), 1.6, 7.0 - (way - 5.0).max(0.0));
     };
-    let heard = envelope(&scene.record_changing(&steady_noise(6.0), walk).map(|ear| midrange(&ear)), 0.1);
-    let step = worst(heard[3..].windows(2).map(|pair| power_db(pair[1] / pair[0])));
+    let heard = envelope(
+        &scene
+            .record_changing(&steady_noise(6.0), walk)
+            .map(|ear| midrange(&ear)),
+        0.1,
+    );
+    let step = worst(
+        heard[3..]
+            .windows(2)
+            .map(|pair| power_db(pair[1] / pair[0])),
+    );
     let click = worst_click_db(&scene.record_changing(&tone(500.0, 6.0), walk), 500.0);
-    for (name, keep) in [("none", 0), ("traced", 1), ("mirror", 2), ("other", 3)] {
-        use binaural_core::acoustics::Route;
-        let scene = scene.clone().keeping(move |p| keep == match p.route() { Route::Traced{..} => 1, Route::Mirrored(_) => 2, _ => 3 });
-        println!("{name} {}", worst_click_db(&scene.record_changing(&tone(500.0, 6.0), walk), 500.0));
-    } // DBG
     println!("a walk: steps of up to {step:.1} dB, with clicks at {click:.0} dB");
-    assert!(step < 3.0 && click < -55.0 && power_db(heard[3] / heard[58]) > 8.0);
+    assert!(step < 1.5 && click < -62.0 && power_db(heard[3] / heard[58]) > 8.0);
 }
 
 /// Follows for `searches` steps from the `first`, and returns the level of the last emitter's reverb.
-fn follow(finder: &mut PathFinder, emitters: &[Emitter], to: Vec3, searches: std::ops::Range<u32>) -> f32 {
+fn follow(
+    finder: &mut PathFinder,
+    emitters: &[Emitter],
+    to: Vec3,
+    searches: std::ops::Range<u32>,
+) -> f32 {
     let geometry = ROOMS.with(Geometry::clone);
     for search in searches {
         finder.follow(&geometry, to, emitters, f64::from(search) / 30.0);
     }
-    decibels(finder.reverberation(emitters.len() - 1).unwrap().level().mid())
+    decibels(
+        finder
+            .reverberation(emitters.len() - 1)
+            .unwrap()
+            .level()
+            .mid(),
+    )
 }
 
 thread_local!(static ROOMS: Geometry = rooms());
@@ -122,12 +158,21 @@ fn everyone_in_a_crowd_is_heard_at_once_and_comes_to_rest() {
     let heard = (0..400).filter_map(|at| finder.reverberation(at)).count();
     assert!(heard > 390, "{heard}");
     let crowded = follow(&mut finder, &emitters, TO, 1..50);
-    assert!(finder.is_settled() && (crowded - alone).abs() < 1.0, "{crowded} {alone} {}", finder.is_settled());
+    assert!(
+        finder.is_settled() && (crowded - alone).abs() < 1.0,
+        "{crowded} {alone} {}",
+        finder.is_settled()
+    );
 }
 
 #[test]
 fn switching_tracing_does_not_click_and_a_render_repeats_exactly() {
-    let scene = Scene::new(two_rooms(0.2), traced(), Vec3::new(-4.0, 1.2, 3.0), Vec3::new(4.0, 1.7, 1.0));
+    let scene = Scene::new(
+        two_rooms(0.2),
+        traced(),
+        Vec3::new(-4.0, 1.2, 3.0),
+        Vec3::new(4.0, 1.7, 1.0),
+    );
     let change = |scene: &mut Scene, time: f32| {
         scene.settings.traced = !(0.6..1.2).contains(&time);
         scene.to.z = 1.0 + time;

@@ -2,9 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_2, PI};
 
-use binaural_core::acoustics::{
-    Air, Emitter, Geometry, Material, Path, PathFinder, Route, Shape,
-};
+use binaural_core::acoustics::{Air, Emitter, Geometry, Material, Path, PathFinder, Route, Shape};
 use binaural_core::{Affine3A, SPEED_OF_SOUND, Vec2, Vec3};
 
 use crate::levels::*;
@@ -43,7 +41,10 @@ fn sound_comes_round_four_corners_from_the_last_one() {
         let finder = search(&geometry, traced(), from, to);
         let first = arrival(finder.paths(0).iter().find(is_traced).unwrap(), from, to);
         let level = total_db(&finder, from, to).mid();
-        println!("{level:.1} dB, first from {first:.1} after {:.1} m", first.length());
+        println!(
+            "{level:.1} dB, first from {first:.1} after {:.1} m",
+            first.length()
+        );
         assert!(first.angle_between(back) < 0.6);
         assert!((way - 1.5..1.7 * way).contains(&first.length()));
         assert!((last - 9.0..last - 1.0).contains(&level));
@@ -67,7 +68,11 @@ fn two_hidden_emitters_are_each_heard_first_from_their_own_opening() {
     let doors = [Vec3::new(10.0, 1.5, 9.0), Vec3::new(20.0, 1.5, 9.0)];
     let places = [Vec3::new(4.0, 1.5, 3.0), Vec3::new(26.0, 1.5, 3.0)];
     let mut finder = PathFinder::new(traced());
-    finder.find(&geometry, to, &[0, 1].map(|at| Emitter::new(at as u64, places[at])));
+    finder.find(
+        &geometry,
+        to,
+        &[0, 1].map(|at| Emitter::new(at as u64, places[at])),
+    );
     for at in 0..2 {
         let first = finder.paths(at).iter().find(is_traced).unwrap();
         let angle = arrival(first, places[at], to).angle_between(doors[at] - to);
@@ -81,10 +86,22 @@ fn two_hidden_emitters_are_each_heard_first_from_their_own_opening() {
 fn next_door(transmission: f32) -> f32 {
     let material = Material::uniform(0.1).with_scattering(0.4);
     let mut geometry = mesh_box(Vec3::new(12.0, 3.0, 5.0), material);
-    let wall = Shape::panel(Vec2::new(5.0, 3.0), material.with_transmission(transmission));
-    geometry.insert(2, wall, at(6.0, 1.5, 2.5) * Affine3A::from_rotation_y(FRAC_PI_2));
+    let wall = Shape::panel(
+        Vec2::new(5.0, 3.0),
+        material.with_transmission(transmission),
+    );
+    geometry.insert(
+        2,
+        wall,
+        at(6.0, 1.5, 2.5) * Affine3A::from_rotation_y(FRAC_PI_2),
+    );
     let (from, to) = (Vec3::new(5.7, 0.3, 2.0), Vec3::new(9.0, 1.6, 3.0));
-    total_db(&search(&geometry, traced().with_air(Air::LOSSLESS), from, to), from, to).mid()
+    total_db(
+        &search(&geometry, traced().with_air(Air::LOSSLESS), from, to),
+        from,
+        to,
+    )
+    .mid()
 }
 
 #[test]
@@ -123,21 +140,30 @@ fn portals_let_as_much_through_as_holes_do() {
     for wall in [0.0, 0.3] {
         let mut geometry = Geometry::new();
         for (id, side) in [(WEST, -1.0), (EAST, 1.0)] {
-            geometry.insert(id, Shape::room(size, material), at(side * (4.0 + 0.5 * wall), 2.0, 0.0));
+            geometry.insert(
+                id,
+                Shape::room(size, material),
+                at(side * (4.0 + 0.5 * wall), 2.0, 0.0),
+            );
         }
         add_door(&mut geometry, DOOR, 0.0, 0.0);
         let [open, half, shut] = [1.0, 0.5, 0.0].map(|openness| {
             geometry.set_openness(DOOR, openness);
             total_db(&search(&geometry, traced(), from, to), from, to).mid()
         });
-        println!("a door open, half open and shut: {open:.1}, {half:.1}, {shut:.1} dB; in theory {theory:.1}");
+        println!(
+            "a door open, half open and shut: {open:.1}, {half:.1}, {shut:.1} dB; in theory {theory:.1}"
+        );
         assert!((open - theory).abs() < 2.0 && (open - half - 3.0).abs() < 1.2);
         assert!((24.0..38.0).contains(&(open - shut)));
     }
 }
 
 fn ground() -> Geometry {
-    let ground = Shape::panel(Vec2::splat(600.0), Material::uniform(0.2).with_scattering(0.3));
+    let ground = Shape::panel(
+        Vec2::splat(600.0),
+        Material::uniform(0.2).with_scattering(0.3),
+    );
     only(ground, Affine3A::from_rotation_x(FRAC_PI_2))
 }
 
@@ -150,15 +176,25 @@ fn the_sky_absorbs_and_a_distant_rough_wall_echoes() {
 
     for distance in [25.0, 80.0] {
         // It gives no image source at all.
-        let cliff = Shape::panel(Vec2::new(40.0, 20.0), Material::uniform(0.1).with_scattering(1.0));
-        scene.geometry.insert(2, cliff, at(distance, 10.0, 0.0) * Affine3A::from_rotation_y(FRAC_PI_2));
+        let cliff = Shape::panel(
+            Vec2::new(40.0, 20.0),
+            Material::uniform(0.1).with_scattering(1.0),
+        );
+        scene.geometry.insert(
+            2,
+            cliff,
+            at(distance, 10.0, 0.0) * Affine3A::from_rotation_y(FRAC_PI_2),
+        );
         let ears = scene.record(&click(0.8));
         let heard = envelope(&ears, 0.02);
         let due = 2.0 * distance / SPEED_OF_SOUND;
         let halfway = (0.6 * due / 0.02) as usize;
         let peak = halfway + peak_index(&heard[halfway..]);
         let rise = power_db(heard[peak] / heard[peak - 3]);
-        println!("an echo due at {due:.3} s comes in the 20 ms from {:.2} s, {rise:.0} dB over what is before", 0.02 * peak as f32);
+        println!(
+            "an echo due at {due:.3} s comes in the 20 ms from {:.2} s, {rise:.0} dB over what is before",
+            0.02 * peak as f32
+        );
         assert!((due - 0.02..1.2 * due).contains(&(0.02 * peak as f32)) && rise > 10.0);
         let echo = ears.map(|ear| ear[samples(0.02 * peak as f32)..][..samples(0.02)].to_vec());
         assert!(binaural_core::measure::ild(&echo) < -5.0);
@@ -169,13 +205,24 @@ fn the_sky_absorbs_and_a_distant_rough_wall_echoes() {
 fn a_dead_room_rings_with_the_live_one_next_door() {
     let mut geometry = Geometry::new();
     for (id, side, absorption) in [(WEST, -1.0, 0.03), (EAST, 1.0, 0.4)] {
-        let room = Shape::room(Vec3::new(8.0, 4.0, 8.0), Material::uniform(absorption).with_scattering(0.3));
+        let room = Shape::room(
+            Vec3::new(8.0, 4.0, 8.0),
+            Material::uniform(absorption).with_scattering(0.3),
+        );
         geometry.insert(id, room, at(side * 4.0, 2.0, 0.0));
     }
     add_door(&mut geometry, DOOR, 0.0, 0.0);
-    let scene = Scene::new(geometry, traced(), Vec3::new(2.0, 1.5, 1.0), Vec3::new(3.0, 1.6, -1.5));
+    let scene = Scene::new(
+        geometry,
+        traced(),
+        Vec3::new(2.0, 1.5, 1.0),
+        Vec3::new(3.0, 1.6, -1.5),
+    );
     let heard = envelope(&scene.record(&click(2.0)).map(|ear| octave(&ear, 1e3)), 0.1);
-    let (first, later) = (power_db(heard[0] / heard[1]), power_db(heard[8] / heard[18]) / 10.0);
+    let (first, later) = (
+        power_db(heard[0] / heard[1]),
+        power_db(heard[8] / heard[18]) / 10.0,
+    );
     println!("a double slope: {first:.1} dB in the first 0.1 s, and later {later:.1}");
     assert!(first > 14.0 && (1.2..2.8).contains(&later));
 }
@@ -187,14 +234,30 @@ fn any_heap_of_triangles_gives_finite_sound() {
     let mut heard = 0;
     for case in 0..12 {
         let mut point = |odd: &[f32]| {
-            Vec3::from([(); 3].map(|()| odd.get(random.usize(..40)).map_or(8.0 * random.f32(), |&it| it)))
+            Vec3::from([(); 3].map(|()| {
+                odd.get(random.usize(..40))
+                    .map_or(8.0 * random.f32(), |&it| it)
+            }))
         };
         let vertices: Vec<_> = (0..60).map(|_| point(&odd)).collect();
-        let (from, to) = (point(&odd[..3]), if case == 0 { vertices[0] } else { point(&odd[..3]) });
-        let triangles: Vec<_> = (0..40).map(|_| [(); 3].map(|()| random.u32(..60))).collect();
+        let (from, to) = (
+            point(&odd[..3]),
+            if case == 0 {
+                vertices[0]
+            } else {
+                point(&odd[..3])
+            },
+        );
+        let triangles: Vec<_> = (0..40)
+            .map(|_| [(); 3].map(|()| random.u32(..60)))
+            .collect();
         let material = Material::uniform([0.0, 0.1, 1.0][case % 3]).with_transmission(random.f32());
         let mut geometry = mesh_box(Vec3::splat(8.0), material);
-        geometry.insert(2, Shape::mesh(&vertices, &triangles, material).unwrap(), Affine3A::IDENTITY);
+        geometry.insert(
+            2,
+            Shape::mesh(&vertices, &triangles, material).unwrap(),
+            Affine3A::IDENTITY,
+        );
         let settings = traced().with_air(Air::LOSSLESS).with_trace_quality(0.25);
         let ears = Scene::new(geometry, settings, from, to).record(&click(0.2));
         heard += usize::from(energy(&ears[0]) > 0.0);

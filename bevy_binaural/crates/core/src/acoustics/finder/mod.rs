@@ -186,7 +186,9 @@ impl PathFinder {
             for &(index, emitter, space) in &placed {
                 let mut shortlist = self.budget.shortlist(index, emitter, settings);
                 search.direct_paths(emitter, space, &mut shortlist);
-                if self.tracer.as_ref().is_none_or(|it| it.may_mirror(emitter)) {
+                // Most emitters in a level are hidden, and testing their images would be in vain.
+                let may_mirror = |it: &Tracer| it.may_mirror(&level, listener, emitter);
+                if self.tracer.as_deref().is_none_or(may_mirror) {
                     search.reflections(emitter, space, &mut images, &mut shortlist);
                 }
             }

@@ -99,7 +99,8 @@ impl Ball {
         }
         let mean = |distances: &[f32; PROBES]| distances.iter().sum::<f32>() / PROBES as f32;
         let least = (SMALLEST + 1.5 * mean(&begins)).min(FIRST_METRES);
-        let most = (RADIUS_PER_SPACE * mean(&ends.map(|end| 0.5 * (end + end.min(FIRST_METRES))))).max(RADIUS);
+        let most = (RADIUS_PER_SPACE * mean(&ends.map(|end| 0.5 * (end + end.min(FIRST_METRES)))))
+            .max(RADIUS);
         Self {
             centre,
             body,
@@ -159,7 +160,10 @@ impl Gatherer {
         (self.passing).sort_unstable_by_key(|it| (it.way.to_bits(), it.leg));
         let straight = position.distance(round.listener);
         let sample = |passing: &Passing, chance: f32| {
-            let (course, leg) = (round.course(passing.leg as usize), &round.legs[passing.leg as usize]);
+            let (course, leg) = (
+                round.course(passing.leg as usize),
+                &round.legs[passing.leg as usize],
+            );
             let (radius, enter, leave) = ball.chord(&course)?;
             let along = enter + (leave - enter) * (0.05 + 0.9 * evenly(passing.leg)[0]);
             let point = course.start + course.direction * along;
@@ -193,18 +197,23 @@ fn choose(legs: &[Passing], count: usize, start: f32) -> impl Iterator<Item = (&
     let (number, few) = (legs.len() as f32, count as f32 / 8.0);
     let total: f32 = legs.iter().map(|it| it.energy).sum();
     // These shares each add up to about 1.
-    let by_rank = move |rank: f32| few * (number + few) / (number * (rank + few) * (rank + few + 1.0));
+    let by_rank =
+        move |rank: f32| few * (number + few) / (number * (rank + few) * (rank + few + 1.0));
     let mut due = start;
-    legs.iter().zip(0..).filter_map(move |(leg, rank): (_, i32)| {
-        let share = 0.4 * leg.energy / total.max(1e-30)
-            + 0.25 / number
-            + 0.25 * by_rank(rank as f32)
-            + 0.1 * by_rank(number - 1.0 - rank as f32);
-        let chance = (count as f32 * share).max(f32::from(legs.len() <= count)).min(1.0);
-        due += chance;
-        (due >= 1.0).then(|| {
-            due -= 1.0;
-            (leg, chance)
+    legs.iter()
+        .zip(0..)
+        .filter_map(move |(leg, rank): (_, i32)| {
+            let share = 0.4 * leg.energy / total.max(1e-30)
+                + 0.25 / number
+                + 0.25 * by_rank(rank as f32)
+                + 0.1 * by_rank(number - 1.0 - rank as f32);
+            let chance = (count as f32 * share)
+                .max(f32::from(legs.len() <= count))
+                .min(1.0);
+            due += chance;
+            (due >= 1.0).then(|| {
+                due -= 1.0;
+                (leg, chance)
+            })
         })
-    })
 }

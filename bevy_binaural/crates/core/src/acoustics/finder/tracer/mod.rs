@@ -213,10 +213,10 @@ impl Tracer {
     }
 
     /// Whether any of the emitter's image sources may be visible.
-    pub fn may_mirror(&self, emitter: &Emitter) -> bool {
-        self.heard
-            .get(&emitter.id)
-            .is_some_and(Heard::has_mirrored_rays)
+    pub fn may_mirror(&self, level: &Level, listener: Vec3A, emitter: &Emitter) -> bool {
+        let index = &self.index;
+        (self.heard.get(&emitter.id)).is_some_and(Heard::has_mirrored_rays)
+            || Caster { level, index }.is_clear(listener, emitter.position.into(), &[])
     }
 
     /// The emitter's arrivals and its reverb, without the sound that its `paths` already carry.

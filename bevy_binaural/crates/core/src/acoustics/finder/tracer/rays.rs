@@ -128,7 +128,8 @@ impl<'a> Tracing<'a> {
     fn follow(&mut self, mut ray: Ray, heading: Vec3A, random: &mut fastrand::Rng) {
         loop {
             // Rays thin out more slowly than they fade, so that the late sound still has many.
-            let left = worth(ray.energy.0[..6].iter().fold(0.0, |a, &b| b.max(a))) * (LONG_LIFE / ray.bounces as f32).min(1.0);
+            let left = worth(ray.energy.0[..6].iter().fold(0.0, |a, &b| b.max(a)))
+                * (LONG_LIFE / ray.bounces as f32).min(1.0);
             if left < ray.life {
                 return;
             }
@@ -259,7 +260,9 @@ fn through(wall: &Material) -> Bands {
 
 fn reflect(ray: &mut Ray, surface: &Surface, random: &mut fastrand::Rng) {
     let (material, normal) = (surface.material, surface.normal);
-    let lost = ray.by_hand.map_or(material.absorption(), |_| through(material));
+    let lost = ray
+        .by_hand
+        .map_or(material.absorption(), |_| through(material));
     ray.energy = ray.energy * lost.map(|share| 1.0 - share);
     ray.bounces += 1;
     let scattering = material.scattering();
