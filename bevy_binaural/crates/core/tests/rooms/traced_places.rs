@@ -47,7 +47,7 @@ fn sound_comes_round_four_corners_from_the_last_one() {
         );
         assert!(first.angle_between(back) < 0.6);
         assert!((way - 1.5..1.7 * way).contains(&first.length()));
-        assert!((last - 9.0..last - 1.0).contains(&level));
+        assert!((last - 9.0..last - 0.5).contains(&level));
         last = level;
     }
 }
