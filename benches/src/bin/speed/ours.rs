@@ -40,7 +40,7 @@ impl Ours {
         let mut params = VoiceParams::default();
         params.looping = VoiceParams::WHOLE_LOOP;
         for (key, sound) in sounds()?.iter().cycle().take(voices).enumerate() {
-            let mut voice = Voice::point(sound.clone()).with_max_paths(Self::PATHS);
+            let mut voice = Voice::point(sound.clone()).with_max_paths(64);
             voice.set_params(&params);
             voice.seek(offset(key) as f64 / f64::from(RATE));
             voice.place(position(key, voices, 0));

@@ -25,7 +25,7 @@ pub struct Choice {
     #[arg(long, default_value_t = 1.0)]
     scale: f32,
     /// A place above a floor in it, in metres, from which everyone sets out
-    #[arg(long, num_args = 3, allow_negative_numbers = true, default_values_t = [0.0, 1.6, 0.0])]
+    #[arg(long, num_args = 3, allow_negative_numbers = true, default_values_t = [8.5, 1.6, 18.0])]
     start: Vec<f32>,
 }
 

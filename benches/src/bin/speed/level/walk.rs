@@ -36,6 +36,7 @@ impl<'a> Crowd<'a> {
             time: 0.0,
         };
         (0..16).for_each(|_| _ = crowd.search());
+        ensure!(crowd.walkers[0].position != level.start, "there is no room to walk at --start");
         Ok(crowd)
     }
 
@@ -69,7 +70,7 @@ impl<'a> Crowd<'a> {
     }
 }
 
-/// The audio thread's part. Three searches fall in each round of the race.
+/// The audio thread's part. Up to three searches fall in each round of the race.
 struct Playing<'a> {
     crowd: Crowd<'a>,
     ours: Ours,
@@ -92,7 +93,7 @@ impl Engine for Playing<'_> {
         let crowd = &mut self.crowd;
         let last = self.searches.pop();
         self.searches = last.into_iter().collect();
-        while self.searches.len() < 5 {
+        while self.searches.len() < 4 {
             crowd.search();
             let found = |at| {
                 (
@@ -110,7 +111,7 @@ impl Engine for Playing<'_> {
 
     fn block(&mut self, _: &[Vec3], out: &mut Frames) {
         /// A little under the time between searches.
-        const BLOCKS: usize = 3 * RATE as usize / (100 * BLOCK) - 1;
+        const BLOCKS: usize = 4 * RATE as usize / (100 * BLOCK) - 1;
         let (search, block) = (self.blocks / BLOCKS, self.blocks % BLOCKS);
         self.blocks += 1;
         let ((from, found), (to, _)) = (&self.searches[search], &self.searches[search + 1]);

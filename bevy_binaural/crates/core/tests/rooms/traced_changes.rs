@@ -117,7 +117,7 @@ fn follow(
 ) -> f32 {
     let geometry = ROOMS.with(Geometry::clone);
     for search in searches {
-        finder.follow(&geometry, to, emitters, f64::from(search) / 30.0);
+        finder.follow(&geometry, to, emitters, f64::from(search) / 25.0);
     }
     decibels(
         finder

@@ -6,6 +6,7 @@ use glam::Vec3A;
 
 use super::PathSettings;
 use super::doorways::Doorway;
+use super::surfacing::is_player;
 use crate::acoustics::bvh::Bvh;
 use crate::acoustics::geometry::Object;
 use crate::acoustics::{Bands, Geometry};
@@ -28,9 +29,9 @@ pub(super) struct Level<'a> {
 }
 
 impl<'a> Level<'a> {
-    pub fn new(geometry: &'a Geometry, settings: &PathSettings) -> Self {
+    pub fn new(geometry: &'a Geometry, listener: Vec3A, settings: &PathSettings) -> Self {
         let objects = geometry.objects.values();
-        let objects: Vec<_> = objects.filter(|object| object.is_usable()).collect();
+        let objects: Vec<_> = objects.filter(|it| it.is_usable() && !is_player(it, listener)).collect();
         let mut rooms: Vec<_> = (0..objects.len()).collect();
         rooms.retain(|&index| objects[index].shape.is_room);
         rooms.sort_by(|&a, &b| objects[a].volume.total_cmp(&objects[b].volume));

@@ -12,6 +12,7 @@ mod occlusion;
 mod reflections;
 mod reflectors;
 mod settings;
+mod surfacing;
 mod tracer;
 
 use glam::{Vec3, Vec3A};
@@ -85,7 +86,7 @@ impl PathFinder {
     /// Searches `geometry`. The results are then read by an emitter's index in `emitters`. An
     /// emitter whose position is not finite gets no paths, and neither does any for such a listener.
     ///
-    /// With [tracing](PathSettings::traced) on, this traces to the end, which takes about eight
+    /// With [tracing](PathSettings::traced) on, this traces to the end, which takes about seven
     /// times as long as a step of [`follow`](Self::follow).
     pub fn find(&mut self, geometry: &Geometry, listener: Vec3, emitters: &[Emitter]) {
         self.search(geometry, listener, emitters, Effort::Complete);
@@ -95,15 +96,15 @@ impl PathFinder {
     /// any steady clock. Call it every [`trace_interval`](PathSettings::trace_interval) until it
     /// [has settled](Self::is_settled). A new emitter has its traced sound at once.
     pub fn follow(&mut self, geometry: &Geometry, listener: Vec3, emitters: &[Emitter], time: f64) {
-        let due = (time - self.traced_until) / self.settings.trace_interval();
-        let rounds = if due < 0.0 {
-            1
-        } else {
-            ((due + 0.25) as usize).min(2)
-        };
-        if rounds > 0 {
-            self.traced_until = time;
-        }
+        /// The most rounds of rays in one search, however late it comes.
+        const MOST: f64 = 2.0;
+        let interval = self.settings.trace_interval();
+        let due = (time - self.traced_until) / interval;
+        // Frames seldom come at just this interval, so what is early or late is carried over.
+        let is_steady = (-0.5..MOST + 0.5).contains(&due);
+        let rounds = if is_steady { (due + 0.25).floor().clamp(0.0, MOST) } else { MOST };
+        self.traced_until = if is_steady { self.traced_until + rounds * interval } else { time };
+        let rounds = rounds as usize;
         self.search(geometry, listener, emitters, Effort::Rounds(rounds));
     }
 
@@ -138,14 +139,19 @@ impl PathFinder {
             return;
         }
         let (settings, listener) = (&self.settings, Vec3A::from(listener));
-        let level = Level::new(geometry, settings);
+        let level = Level::new(geometry, listener, settings);
+        let listener = level.surfaced_listener(listener);
         let space = level.space_at(listener);
-        let placed = emitters
-            .iter()
-            .enumerate()
-            .filter(|(_, emitter)| emitter.position.is_finite());
-        let placed: Vec<_> = placed
-            .map(|(index, emitter)| (index, emitter, level.space_at(emitter.position.into())))
+        let surfaced = |emitter: &Emitter| Emitter {
+            position: (level.surfaced_emitter(emitter.position.into(), listener)).into(),
+            ..*emitter
+        };
+        let surfaced: Vec<_> = (emitters.iter().enumerate())
+            .filter(|(_, emitter)| emitter.position.is_finite())
+            .map(|(index, emitter)| (index, surfaced(emitter)))
+            .collect();
+        let placed: Vec<_> = (surfaced.iter())
+            .map(|(index, emitter)| (*index, emitter, level.space_at(emitter.position.into())))
             .collect();
         let reflectors = match &mut self.tracer {
             Some(tracer) => {
@@ -234,7 +240,7 @@ impl PathFinder {
 
     /// For drawing: the points at which traced rays left a surface, in metres, each with the share
     /// of its energy that it still carried. Where they are dense and strong, sound reaches the
-    /// listener well. There are about 100,000, ray after ray.
+    /// listener well. There are about 70,000, ray after ray.
     pub fn ray_hits(&self) -> impl Iterator<Item = (Vec3, f32)> {
         self.tracer.iter().flat_map(|tracer| tracer.hits())
     }

@@ -120,7 +120,7 @@ impl PathSettings {
     /// for while tracing is on. Tracing goes no faster if [`follow`](super::PathFinder::follow) is
     /// called more often.
     pub fn trace_interval(&self) -> f64 {
-        0.03 / f64::from(bounded(self.trace_quality, 0.25, 1.0)).powf(0.75)
+        0.04 / f64::from(bounded(self.trace_quality, 0.25, 1.0)).sqrt()
     }
 
     /// The rays of one search against those at the default quality.

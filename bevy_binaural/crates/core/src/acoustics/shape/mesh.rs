@@ -27,7 +27,7 @@ pub(in crate::acoustics) struct Mesh {
     /// Of the faces on each side, in m².
     pub areas: [f32; 6],
     /// Whether it is one surface with no rim, whose inside is beyond doubt.
-    pub(super) is_shell: bool,
+    pub is_shell: bool,
 }
 
 impl std::fmt::Debug for Mesh {

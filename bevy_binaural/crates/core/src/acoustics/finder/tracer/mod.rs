@@ -31,11 +31,11 @@ use crate::acoustics::{Bands, Geometry, Path, Portal};
 use crate::reverb::Reverberation;
 
 /// The rounds that are kept. A change has been heard in full when all have been traced again.
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 7;
 
 /// At the default quality: the casts in a round, the emitters that gather in one search, and the
 /// rays that they share between them.
-const CASTS: f32 = 12_000.0;
+const CASTS: f32 = 11_000.0;
 const TURNS: f32 = 96.0;
 const SAMPLES: f32 = 3072.0;
 

@@ -18,11 +18,13 @@ const HORIZON: f32 = 1e4;
 /// No real surface is a perfect mirror: past the image sources, each scatters at least this.
 const LEAST_SCATTERING: f32 = 0.1;
 
-/// Rays thin out with each bounce beyond this many, even where nothing absorbs.
-const LONG_LIFE: f32 = 200.0;
+/// Even where nothing absorbs, rays thin out beyond this many bounces to a half, which leaves more
+/// casts for the early sound, and beyond the second number without end.
+const EARLY_LIFE: f32 = 10.0;
+const LONG_LIFE: f32 = 400.0;
 
 /// The share of the rays that is left when the last ones end, about 55 dB down.
-const LAST_SURVIVORS: f32 = 0.008;
+const LAST_SURVIVORS: f32 = 0.005;
 
 /// The most walls that one ray goes through.
 const MAX_WALLS: u8 = 2;
@@ -129,7 +131,8 @@ impl<'a> Tracing<'a> {
         loop {
             // Rays thin out more slowly than they fade, so that the late sound still has many.
             let left = worth(ray.energy.0[..6].iter().fold(0.0, |a, &b| b.max(a)))
-                * (LONG_LIFE / ray.bounces as f32).min(1.0);
+                * (EARLY_LIFE / ray.bounces as f32).clamp(0.5, 1.0)
+ * (LONG_LIFE / ray.bounces as f32).min(1.0);
             if left < ray.life {
                 return;
             }
