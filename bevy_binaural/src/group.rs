@@ -1,14 +1,19 @@
 //! Mix groups.
 
-use bevy::ecs::entity::EntityHashMap;
+use bevy::ecs::entity::{Entities, EntityHashMap};
+use bevy::ecs::entity_disabling::Disabled;
+use bevy::ecs::query::Allow;
 use bevy::platform::cell::SyncCell;
 use bevy::prelude::*;
 use kira::effect::{Effect, EffectBuilder};
 
+use crate::BinauralEmitter;
 use crate::engine::Engine;
 
 /// A volume and a pause for the emitters that name this entity with
 /// [`in_group`](crate::BinauralEmitter::in_group). A group that is a child of another obeys both.
+///
+/// Once it is despawned its sounds keep its last volume, or finish if it was paused.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Default)]
 #[type_path = "bevy_binaural"]
@@ -85,14 +90,57 @@ pub(crate) struct Mix {
     pub group: MixGroup,
     /// The nearest group with effects.
     pub bus: Option<Entity>,
+    /// Whether it is paused by a group that has been despawned, and so for good.
+    pub is_abandoned: bool,
+}
+
+/// A group by itself.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Node {
+    own: MixGroup,
+    /// The nearest group above it.
+    parent: Option<Entity>,
 }
 
 #[derive(Resource, Default)]
-pub(crate) struct Mixes(EntityHashMap<Mix>);
+pub(crate) struct Mixes {
+    present: EntityHashMap<(Node, Mix)>,
+    /// Despawned groups, as they last were.
+    gone: EntityHashMap<Node>,
+    /// How many of those were in use when they were last swept.
+    gone_in_use: usize,
+}
 
 impl Mixes {
+    /// How many despawned groups gather between two sweeps.
+    const SWEEP: usize = 256;
+
     pub(crate) fn get(&self, group: Option<Entity>) -> Mix {
-        (group.and_then(|group| self.0.get(&group)).copied()).unwrap_or_default()
+        let (mut below, mut next) = (MixGroup::default(), group);
+        while let Some(node) = next.and_then(|group| self.gone.get(&group)) {
+            below.volume *= node.own.volume;
+            below.paused |= node.own.paused;
+            next = node.parent;
+        }
+        let present = next.and_then(|group| self.present.get(&group));
+        let mut mix = present.map_or_else(Mix::default, |&(_, mix)| mix);
+        mix.group.volume *= below.volume;
+        mix.group.paused |= below.paused;
+        mix.is_abandoned = below.paused;
+        mix
+    }
+
+    /// Forgets the despawned groups that none of `used` is or lies below.
+    fn sweep(&mut self, used: impl Iterator<Item = Entity>) {
+        let mut all = std::mem::take(&mut self.gone);
+        for group in used {
+            let mut next = Some(group);
+            while let Some((group, node)) = next.and_then(|group| all.remove_entry(&group)) {
+                self.gone.insert(group, node);
+                next = node.parent;
+            }
+        }
+        self.gone_in_use = self.gone.len();
     }
 }
 
@@ -100,9 +148,10 @@ pub(crate) fn follow_groups(
     mut engine: ResMut<Engine>,
     mut mixes: ResMut<Mixes>,
     mut effects: Query<(Entity, &mut GroupEffects)>,
-    groups: Query<(Entity, &MixGroup)>,
-    parents: Query<&ChildOf>,
-    mut now: Local<EntityHashMap<Mix>>,
+    (groups, parents): (Query<(Entity, &MixGroup)>, Query<&ChildOf>),
+    emitters: Query<&BinauralEmitter, Allow<Disabled>>,
+    entities: &Entities,
+    mut now: Local<EntityHashMap<(Node, Mix)>>,
 ) {
     engine.close_buses(|group| !effects.contains(group));
     for (group, mut effects) in &mut effects {
@@ -112,7 +161,7 @@ pub(crate) fn follow_groups(
         }
     }
     now.clear();
-    for (entity, _) in &groups {
+    for (entity, &own) in &groups {
         let mut mix = Mix::default();
         let lineage = std::iter::once(entity).chain(parents.iter_ancestors(entity));
         for (entity, group) in groups.iter_many(lineage) {
@@ -120,9 +169,18 @@ pub(crate) fn follow_groups(
             mix.group.paused |= group.paused;
             mix.bus = mix.bus.or(engine.has_bus(entity).then_some(entity));
         }
-        now.insert(entity, mix);
+        let parent = (parents.iter_ancestors(entity)).find(|&above| groups.contains(above));
+        now.insert(entity, (Node { own, parent }, mix));
     }
-    if mixes.0 != *now {
-        std::mem::swap(&mut mixes.0, &mut *now);
+    if mixes.present == *now {
+        return;
+    }
+    let before = &mut *now;
+    std::mem::swap(&mut mixes.present, before);
+    let gone = (before.iter()).filter(|(group, _)| !entities.contains_spawned(**group));
+    (mixes.gone).extend(gone.map(|(&group, &(node, _))| (group, node)));
+    if mixes.gone.len() > mixes.gone_in_use + Mixes::SWEEP {
+        let fading = engine.all_voices().flat_map(|voices| voices.groups());
+        mixes.sweep(fading.chain(emitters.iter().filter_map(|emitter| emitter.group)));
     }
 }

@@ -1,5 +1,6 @@
 //! Slow work that must not hold up a frame.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::thread::{self, JoinHandle};
 
 /// Whether the app waits for slow work.
@@ -23,6 +24,7 @@ impl<T: Send + 'static> Job<T> {
         pace: Pace,
         work: impl FnOnce() -> Result<T, String> + Send + 'static,
     ) -> Self {
+        let work = || attempt(work).flatten();
         if pace == Pace::InStep {
             return Self::Done(Some(work()));
         }
@@ -38,12 +40,21 @@ impl<T: Send + 'static> Job<T> {
             return None;
         }
         match std::mem::replace(self, Self::Done(None)) {
-            Self::Running(thread) => {
-                Some((thread.join()).unwrap_or_else(|_| Err("its thread panicked".into())))
-            }
+            Self::Running(thread) => Some(thread.join().map_err(describe).flatten()),
             Self::Done(result) => result,
         }
     }
+}
+
+/// Turns a panic in `work` into a cause to report. What `work` was changing may be half changed.
+pub(crate) fn attempt<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    panic::catch_unwind(AssertUnwindSafe(work)).map_err(describe)
+}
+
+fn describe(panic: Box<dyn std::any::Any + Send>) -> String {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(panic.downcast_ref::<&str>().copied());
+    format!("a worker panicked ({})", text.unwrap_or("with no message"))
 }
 
 pub(crate) fn spawn<T: Send + 'static>(
@@ -57,4 +68,21 @@ pub(crate) fn spawn<T: Send + 'static>(
 /// Locks data that stays valid even if a holder has panicked.
 pub(crate) fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(|poison| poison.into_inner())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_job_that_panics_fails_with_the_message() {
+        for pace in [Pace::RealTime, Pace::InStep] {
+            let mut job = Job::<()>::start(pace, move || panic!("at {pace:?}"));
+            let result = std::iter::repeat_with(|| job.poll()).flatten().next();
+            assert_eq!(
+                result,
+                Some(Err(format!("a worker panicked (at {pace:?})")))
+            );
+        }
+    }
 }

@@ -143,18 +143,3 @@ impl BinauralEmitter {
         with_directivity directivity: Directivity,
     }
 }
-
-/// Plays any number of sounds on one entity.
-pub trait PlaySound {
-    /// Plays `emitter` on a new child, which follows this entity and is despawned when its sound
-    /// finishes. Returns the child, through which the sound can be controlled.
-    fn play_sound(&mut self, emitter: BinauralEmitter) -> Entity;
-}
-
-impl PlaySound for EntityCommands<'_> {
-    fn play_sound(&mut self, emitter: BinauralEmitter) -> Entity {
-        let parent = self.insert_if_new(Transform::IDENTITY).id();
-        let child = (emitter.despawn_on_finish(), ChildOf(parent));
-        self.commands().spawn(child).id()
-    }
-}

@@ -1,6 +1,8 @@
 //! Sounds in the world.
 
+mod attach;
 mod builder;
+mod ensemble;
 mod playback;
 mod start;
 mod update;
@@ -12,11 +14,12 @@ use bevy::prelude::*;
 use binaural_core::acoustics::Directivity;
 use binaural_core::render::{Rolloff, VoiceParams};
 
-pub use builder::PlaySound;
+pub use attach::PlaySound;
+pub(crate) use attach::release_one_shots;
 pub use playback::{Playback, PlaybackState, SoundFailed, SoundFinished};
 pub(crate) use update::follow_emitters;
 
-use crate::sources::Looping;
+use crate::sources::{Looping, Origin};
 use crate::{MeasuredRoom, MixGroup, SoundSource};
 
 /// Plays a sound at its entity's place. Every field can change while it plays, without a click.
@@ -89,6 +92,9 @@ pub struct BinauralEmitter {
     #[reflect(ignore, clone)]
     requests: Requests,
 }
+
+// `bsn!` takes any component that is `Clone + Default + Unpin`, and handles opt out of `Unpin`.
+impl Unpin for BinauralEmitter {}
 
 /// What methods have asked for since the last frame.
 #[derive(Clone, Copy, Debug, Default)]
@@ -188,6 +194,15 @@ impl BinauralEmitter {
             _ => None,
         };
         self.source.asset().into_iter().chain(room)
+    }
+
+    fn is_file(&self) -> bool {
+        matches!(self.source.0, Origin::File(_))
+    }
+
+    /// Whether it will end without anyone's help.
+    fn is_one_shot(&self) -> bool {
+        (self.source.asset().is_some() || self.is_file()) && !self.looping && !self.paused
     }
 
     fn advance_fade(&mut self, elapsed: f32) {

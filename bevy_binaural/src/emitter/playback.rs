@@ -1,5 +1,7 @@
 //! How far a sound has got.
 
+use std::sync::Arc;
+
 use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
@@ -7,7 +9,7 @@ use bevy::prelude::*;
 use super::{BinauralEmitter, OnFinish, Placement};
 use crate::SoundSource;
 use crate::engine::VoiceId;
-use crate::sources::FileStream;
+use crate::sources::Feed;
 
 /// The state of the entity's [`BinauralEmitter`], kept up to date by the plugin.
 #[derive(Component, Default, Reflect)]
@@ -28,11 +30,15 @@ pub(super) struct Take {
     /// What it is a playing of; none before the first frame.
     pub of: Option<Box<(SoundSource, Placement)>>,
     pub voice: Option<VoiceId>,
-    pub file: Option<FileStream>,
+    pub feed: Option<Arc<Feed>>,
+    /// The frame since which it has wanted a voice, in real seconds.
+    pub due_since: Option<f64>,
     /// Whether it has had a voice.
     pub begun: bool,
+    /// When its fade-in is over, in real seconds.
+    pub risen_at: f64,
     pub stopping: bool,
-    /// Whether only its place can change by itself: it has no fade, file or direction to follow.
+    /// Whether only its place can change by itself: it has no fade, feed or direction to follow.
     pub steady: bool,
 }
 
@@ -64,7 +70,8 @@ impl Playback {
         self.position
     }
 
-    /// The length in seconds, for an asset that has started.
+    /// The length in seconds, for an asset or a file that has started. A streamed file that does not
+    /// state its length has none until it has been decoded to its end.
     pub fn duration(&self) -> Option<f64> {
         self.duration
     }
@@ -97,7 +104,7 @@ impl Playback {
         failure: Option<String>,
         commands: &mut Commands,
     ) {
-        (self.take.voice, self.take.file, self.is_virtual) = (None, None, false);
+        (self.take.voice, self.take.feed, self.is_virtual) = (None, None, false);
         if let Some(cause) = failure {
             self.state = PlaybackState::Failed;
             let name = emitter.source.to_string();

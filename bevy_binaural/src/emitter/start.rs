@@ -1,5 +1,7 @@
 //! From an emitter's source to a voice.
 
+use std::sync::Arc;
+
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use binaural_core::render::Voice;
@@ -8,7 +10,7 @@ use binaural_core::source::Source;
 use super::{BinauralEmitter, Placement, Playback};
 use crate::AcousticSettings;
 use crate::job::Pace;
-use crate::sources::{FileStream, Form, Library, Origin, Shelves};
+use crate::sources::{Feed, Form, Library, Origin, Shelves, Supply};
 
 /// Hides the cut when a sound carries on in a new voice, in seconds.
 const REJOIN: f32 = 0.015;
@@ -20,12 +22,14 @@ pub(crate) struct Voicing<'w> {
 }
 
 impl Voicing<'_> {
-    /// A voice at the playback's position. None while its samples are not ready.
+    /// A voice at the playback's position, `now` in real seconds. None while its samples are not
+    /// ready.
     pub(super) fn voice(
         &mut self,
         emitter: &BinauralEmitter,
         playback: &mut Playback,
         pace: Pace,
+        now: f64,
     ) -> Result<Option<Voice>, String> {
         // Before the source, since a live one can be taken only once.
         let room = match &emitter.placement {
@@ -45,8 +49,9 @@ impl Voicing<'_> {
             _ => Voice::point(source).with_max_paths(AcousticSettings::MAX_PATHS),
         };
         let mut fade_in = if playback.take.begun {
-            REJOIN
+            REJOIN.max((playback.take.risen_at - now) as f32)
         } else {
+            playback.take.risen_at = now + f64::from(emitter.fade_in);
             emitter.fade_in
         };
         if playback.position > 0.0 {
@@ -54,6 +59,26 @@ impl Voicing<'_> {
             fade_in = fade_in.max(REJOIN);
         }
         Ok(Some(voice.fading_in(fade_in)))
+    }
+
+    /// Opens the emitter's file if it plays one, and returns whether it is still being opened.
+    pub(super) fn open(
+        &self,
+        emitter: &BinauralEmitter,
+        playback: &mut Playback,
+        pace: Pace,
+    ) -> bool {
+        let Origin::File(path) = &emitter.source.0 else {
+            return false;
+        };
+        let feed = playback.take.feed.get_or_insert_with(|| {
+            let (server, looping) = (self.shelves.server.clone(), emitter.loop_bounds());
+            Arc::new(Feed::file(server, path.clone(), playback.position, looping))
+        });
+        if pace == Pace::InStep {
+            feed.fill();
+        }
+        !feed.is_ready()
     }
 
     fn source(
@@ -65,27 +90,21 @@ impl Voicing<'_> {
         if let Some(id) = emitter.source.asset() {
             let form = Form {
                 mono: emitter.placement.is_point(),
-                looped: emitter.looping && emitter.loop_region.is_none(),
+                looping: emitter.loop_bounds(),
+                start: playback.position,
             };
-            let sound = self.library.sound((id, form), &self.shelves, pace)?;
-            playback.duration = sound.as_ref().map(|sound| sound.duration());
-            return Ok(sound.map(Source::from));
+            return match self.library.supply(id, form, &self.shelves, pace)? {
+                Some(Supply::Whole(sound)) => {
+                    playback.duration = Some(sound.duration());
+                    Ok(Some(sound.into()))
+                }
+                Some(Supply::Fed(feed)) => playback.take.feed.insert(feed).take_source(),
+                None => Ok(None),
+            };
         }
         match &emitter.source.0 {
-            Origin::File(path) => {
-                let file = playback.take.file.get_or_insert_with(|| {
-                    let server = self.shelves.server.clone();
-                    FileStream::open(
-                        server,
-                        path.clone(),
-                        playback.position,
-                        emitter.loop_bounds(),
-                    )
-                });
-                if pace == Pace::InStep {
-                    file.fill();
-                }
-                file.take_source()
+            Origin::File(_) => {
+                (playback.take.feed.as_ref()).map_or(Ok(None), |feed| feed.take_source())
             }
             Origin::Samples(stream) => stream.take_source().map(Some).map_err(|e| e.to_string()),
             #[cfg(feature = "microphone")]

@@ -52,9 +52,14 @@ pub(super) struct Bus {
     building: SyncCell<Option<Construction>>,
     /// What the renderer has, or is being built with.
     destination: Option<Destination>,
+    /// How many renderers in a row could not be built.
+    failures: u8,
 }
 
 impl Bus {
+    /// Building is tried this often, since what went wrong on its thread may not last.
+    const ATTEMPTS: u8 = 3;
+
     pub(super) fn new(group: Option<Entity>, host: HostHandle, track: Option<TrackHandle>) -> Self {
         Self {
             group,
@@ -65,6 +70,7 @@ impl Bus {
             _track: SyncCell::new(track),
             building: SyncCell::new(None),
             destination: None,
+            failures: 0,
         }
     }
 
@@ -86,9 +92,14 @@ impl Bus {
             match building.as_mut().and_then(Job::poll) {
                 Some(Ok((link, stage))) => {
                     let _ = host.arrivals.push(stage);
+                    self.failures = 0;
                     self.voices = Some(Voices::new(link, sizes.max_sounds));
                 }
-                Some(Err(cause)) => error!("BinauralPlugin cannot play: {cause}"),
+                Some(Err(cause)) => {
+                    error!("BinauralPlugin cannot play: {cause}");
+                    self.failures = self.failures.saturating_add(1);
+                    self.destination.take_if(|_| self.failures < Self::ATTEMPTS);
+                }
                 None => {}
             }
         }

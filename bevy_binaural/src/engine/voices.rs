@@ -2,13 +2,17 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
+use bevy::ecs::entity::Entity;
 use bevy::math::Quat;
 use bevy::platform::cell::SyncCell;
 use binaural_core::acoustics::{Directivity, Emitter};
 use binaural_core::render::{Output, Statistics, Voice};
 
+use super::VoiceId;
 use super::link::{Control, FoundWriter, GameEnd, Scene, Start};
+use crate::sources::Feed;
 
 /// What the game knows of a voice, besides its [`Control`].
 #[derive(Debug, Default)]
@@ -22,6 +26,10 @@ pub(crate) struct Slot {
     pub is_virtual: bool,
     /// In seconds.
     pub fade_out: f32,
+    /// The emitter's own volume and its group, for a fade that outlasts the emitter.
+    pub volume: f32,
+    pub group: Option<Entity>,
+    pub feed: Option<Arc<Feed>>,
     /// Whether it is a point, which has paths.
     pub has_paths: bool,
     /// Which way a directional point faces, and its pattern. Boxed, as every frame reads all slots.
@@ -79,6 +87,23 @@ impl Voices {
         let slot = &mut self.slots[key];
         slot.claimed = true;
         Some((control, slot))
+    }
+
+    /// Stops a voice without its emitter's fade, if it is one of these.
+    pub(crate) fn cut_off(&mut self, id: VoiceId) {
+        if let Some((control, _)) = self.claim(id.key, id.serial) {
+            control.stop = Some(0.0);
+        }
+    }
+
+    /// The voices that no emitter has claimed in this frame, and that are fading out.
+    pub(crate) fn unclaimed(&mut self) -> impl Iterator<Item = (&mut Control, &Slot)> {
+        let voices = self.controls.iter_mut().zip(&self.slots);
+        voices.filter(|(control, slot)| !slot.claimed && control.serial != 0)
+    }
+
+    pub(crate) fn groups(&self) -> impl Iterator<Item = Entity> {
+        self.slots.iter().filter_map(|slot| slot.group)
     }
 
     /// Takes in what the audio thread has sent.
@@ -160,10 +185,14 @@ impl Voices {
         points.map(|(key, (control, slot))| {
             let (orientation, directivity) = slot.aim.as_deref().copied().unwrap_or_default();
             let params = &control.params;
+            // One that is not heard comes last for reflections. It keeps its strongest path, by
+            // which the renderer tells when it deserves to be heard again.
+            let is_heard = !params.paused && !slot.is_virtual;
+            let volume = if is_heard { params.volume } else { 0.0 };
             let emitter = Emitter::new(control.serial, control.position)
                 .with_orientation(orientation)
                 .with_directivity(directivity)
-                .with_loudness(params.volume * params.attenuation.reference);
+                .with_loudness(volume * params.attenuation.reference);
             (key, emitter)
         })
     }

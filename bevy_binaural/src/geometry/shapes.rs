@@ -10,7 +10,7 @@ use crate::AcousticMaterial;
 /// A space with reflecting walls and its own late reverb. Rooms may touch or lie within each other;
 /// an [`AcousticPortal`] joins them.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 #[type_path = "bevy_binaural"]
 #[require(Transform)]
 #[non_exhaustive]
@@ -23,6 +23,13 @@ pub struct AcousticRoom {
     pub materials: [AcousticMaterial; 6],
     /// The reverberation time in seconds. Default: none, from the room's volume and materials.
     pub decay: Option<Bands>,
+}
+
+/// A unit cube of the default material, which its entity's scale can size.
+impl Default for AcousticRoom {
+    fn default() -> Self {
+        Self::cuboid(Vec3::ONE, default())
+    }
 }
 
 impl AcousticRoom {
@@ -98,7 +105,7 @@ pub(super) fn with_decay(shape: Shape, decay: Option<Bands>) -> Shape {
 /// A solid box that reflects and blocks sound, centred on its entity. It does not muffle an emitter
 /// inside it, so one entity can be both a machine and its sound.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 #[type_path = "bevy_binaural"]
 #[require(Transform)]
 #[non_exhaustive]
@@ -107,6 +114,13 @@ pub struct AcousticBox {
     pub size: Vec3,
     /// What it is made of.
     pub material: AcousticMaterial,
+}
+
+/// A unit cube of the default material.
+impl Default for AcousticBox {
+    fn default() -> Self {
+        Self::new(Vec3::ONE, default())
+    }
 }
 
 impl AcousticBox {
@@ -126,7 +140,7 @@ impl Acoustic for AcousticBox {
 
 /// A thin rectangle in its entity's XY plane, centred on it. Both sides reflect and block.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 #[type_path = "bevy_binaural"]
 #[require(Transform)]
 #[non_exhaustive]
@@ -135,6 +149,13 @@ pub struct AcousticPanel {
     pub size: Vec2,
     /// What it is made of.
     pub material: AcousticMaterial,
+}
+
+/// A unit square of the default material.
+impl Default for AcousticPanel {
+    fn default() -> Self {
+        Self::new(Vec2::ONE, default())
+    }
 }
 
 impl AcousticPanel {
@@ -155,7 +176,7 @@ impl Acoustic for AcousticPanel {
 /// A doorway or window in its entity's XY plane, centred on it. It cuts through the walls that it
 /// lies in, and joins the rooms on its two sides; one side may be outdoors.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 #[type_path = "bevy_binaural"]
 #[require(Transform)]
 #[non_exhaustive]
@@ -169,6 +190,13 @@ pub struct AcousticPortal {
     pub thickness: f32,
     /// What the door is made of. Default: [`AcousticMaterial::DOOR`].
     pub material: AcousticMaterial,
+}
+
+/// An open unit square.
+impl Default for AcousticPortal {
+    fn default() -> Self {
+        Self::new(Vec2::ONE)
+    }
 }
 
 impl AcousticPortal {

@@ -192,10 +192,8 @@ impl Input {
 fn run(input: &Weak<Mutex<Input>>, wanted: Option<&str>) -> Option<()> {
     loop {
         let _quiet = quiet_driver();
-        let cause = match connect(wanted) {
-            Ok(connection) => connection.serve(input)?,
-            Err(cause) => cause,
-        };
+        let serve = || connect(wanted).map(|connection| connection.serve(input));
+        let cause = job::attempt(serve).flatten().unwrap_or_else(Some)?;
         lock(&*input.upgrade()?).lose(cause);
         std::thread::sleep(RETRY);
     }

@@ -3,11 +3,14 @@
 mod cache;
 mod clip;
 mod decoder;
+mod feed;
 mod file;
+mod frames;
 mod library;
 #[cfg(feature = "microphone")]
 mod microphone;
 mod samples;
+mod tape;
 
 use bevy::asset::{AssetLoadError, AssetPath, UntypedAssetId};
 use bevy::prelude::*;
@@ -15,8 +18,8 @@ use bevy_kira_audio::AudioSource;
 
 pub use clip::AudioClip;
 use clip::ClipLoader;
-pub(crate) use file::{FileStream, Looping};
-pub(crate) use library::{Form, Library, Shelves, tidy_library};
+pub(crate) use feed::{Feed, Looping};
+pub(crate) use library::{Form, Library, Shelves, Supply, tidy_library};
 #[cfg(feature = "microphone")]
 pub use microphone::Microphone;
 pub use samples::SampleStream;
@@ -104,7 +107,8 @@ pub(crate) fn load_failure(error: &AssetLoadError) -> String {
 pub(crate) fn register(app: &mut App) {
     app.init_asset::<AudioClip>()
         .init_asset_loader::<ClipLoader>()
-        .init_resource::<Library>();
+        .init_resource::<Library>()
+        .add_observer(crate::emitter::release_one_shots);
     if app.world().contains_resource::<Assets<AudioSource>>() {
         return;
     }

@@ -1,5 +1,6 @@
 //! A whole hierarchy of meshes as geometry.
 
+use bevy::ecs::VariantDefaults;
 use bevy::prelude::*;
 
 use crate::AcousticMaterial;
@@ -96,8 +97,8 @@ fn without_copy_number(name: &str) -> &str {
 ///
 /// The nearest `Material` above a mesh gives its material, and the nearest `Ignored` or `Kept`
 /// decides whether it is taken.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component)]
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect, VariantDefaults)]
+#[reflect(Component, Default)]
 #[type_path = "bevy_binaural"]
 #[non_exhaustive]
 pub enum AcousticSurface {
@@ -106,6 +107,7 @@ pub enum AcousticSurface {
     /// Sound passes through, as it should through foliage or a sky dome.
     Ignored,
     /// Taken although small or skinned. A skinned mesh is heard in its rest pose.
+    #[default]
     Kept,
 }
 

@@ -26,6 +26,9 @@ pub struct AcousticMesh {
     pub decay: Option<Bands>,
 }
 
+// `bsn!` takes any component that is `Clone + Default + Unpin`, and handles opt out of `Unpin`.
+impl Unpin for AcousticMesh {}
+
 impl AcousticMesh {
     /// The entity's [`Mesh3d`] as an obstacle.
     pub fn new(material: AcousticMaterial) -> Self {

@@ -17,6 +17,8 @@ pub(super) enum Unusable {
     PositionFormat,
     #[error("it is kept for the render world only, and no copy was made in time")]
     Extracted,
+    #[error("{0}")]
+    Panic(String),
     #[error(transparent)]
     Shape(#[from] ShapeError),
 }

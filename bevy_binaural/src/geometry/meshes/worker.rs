@@ -28,10 +28,18 @@ type Delivery = (Key, Option<Prepared>);
 
 impl Order {
     fn fill(self) -> Delivery {
-        let fingerprint = self.triangles.fingerprint();
-        let prepared = (self.known != Some(fingerprint)).then(|| Prepared {
-            fingerprint,
-            shape: self.triangles.shape(self.key.1),
+        let prepare = || {
+            let fingerprint = self.triangles.fingerprint();
+            (self.known != Some(fingerprint)).then(|| Prepared {
+                fingerprint,
+                shape: self.triangles.shape(self.key.1),
+            })
+        };
+        let prepared = job::attempt(prepare).unwrap_or_else(|cause| {
+            Some(Prepared {
+                fingerprint: 0,
+                shape: Err(Unusable::Panic(cause)),
+            })
         });
         (self.key, prepared)
     }
