@@ -210,7 +210,7 @@ impl Feeder {
             });
             let left = region.map_or(u64::MAX, |(_, to)| to.saturating_sub(tape.position()));
             let skips = std::mem::take(&mut over) || left == 0;
-            if skips || !tape.read(&mut samples)? {
+            if skips || !tape.read(&mut samples, left)? {
                 if !skips && written > 0 {
                     (lock(shared).duration).get_or_insert(tape.position() as f64 / rate);
                 }

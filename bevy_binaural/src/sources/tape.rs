@@ -18,8 +18,9 @@ pub(super) trait Tape {
     /// The frame that the next read begins with.
     fn position(&self) -> u64;
 
-    /// Replaces `samples` with the next interleaved frames. Returns false at the end.
-    fn read(&mut self, samples: &mut Vec<f32>) -> Result<bool, String>;
+    /// Replaces `samples` with the next interleaved frames, of which no more than `wanted` will be
+    /// used. Returns false at the end.
+    fn read(&mut self, samples: &mut Vec<f32>, wanted: u64) -> Result<bool, String>;
 
     fn seek(&mut self, frame: u64) -> Result<(), String>;
 }
@@ -37,7 +38,7 @@ impl Tape for Decoder<'_> {
         self.position
     }
 
-    fn read(&mut self, samples: &mut Vec<f32>) -> Result<bool, String> {
+    fn read(&mut self, samples: &mut Vec<f32>, _: u64) -> Result<bool, String> {
         Decoder::read(self, samples)
     }
 
@@ -66,10 +67,11 @@ impl Tape for Loaded {
         self.position as u64
     }
 
-    fn read(&mut self, samples: &mut Vec<f32>) -> Result<bool, String> {
-        const PACKET: usize = 2048;
+    fn read(&mut self, samples: &mut Vec<f32>, wanted: u64) -> Result<bool, String> {
+        const PACKET: u64 = 2048;
+        let count = wanted.clamp(1, PACKET) as usize;
         let rest = self.frames.as_slice().get(self.position..);
-        let Some(packet) = rest.and_then(|rest| rest.chunks(PACKET).next()) else {
+        let Some(packet) = rest.and_then(|rest| rest.chunks(count).next()) else {
             return Ok(false);
         };
         interleave(packet, self.mono, samples);

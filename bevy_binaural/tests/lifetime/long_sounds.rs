@@ -81,6 +81,16 @@ fn music_that_is_sought_in_while_it_fades_in_is_not_at_full_level_any_sooner() {
 }
 
 #[test]
+fn a_long_asset_loops_a_single_period() {
+    let mut game = Game::new();
+    let music = game.loaded(RATE, &sine(RATE, 1000.0, 0.1), 80, [1.0; 2]);
+    game.spawn(music.non_spatial().looping_over(0.1..0.101));
+    let frames = game.settled();
+    assert_near(pitch(&frames), 1000.0, 0.01);
+    assert_near(level(&frames), -15.05, 0.01);
+}
+
+#[test]
 fn any_number_of_emitters_play_one_long_asset() {
     let mut game = Game::new();
     let river = game.loaded(44_100, &sine(44_100, 200.0, 0.1), 80, [1.0; 2]);
