@@ -21,6 +21,7 @@ fn read(path: &Path) -> Vec<[f32; 2]> {
         .samples()
         .map(Result::unwrap)
         .collect();
+    assert!(samples.iter().all(|sample| sample.is_finite()));
     samples.as_chunks().0.to_vec()
 }
 
@@ -60,7 +61,10 @@ fn with_no_display_the_whole_plant_is_rendered_with_headroom() {
         .fold(0.0, |peak, sample| sample.abs().max(peak));
     assert!((0.1..0.85).contains(&peak), "{peak}");
     // The tour is in the control room, with its door shut, around its 36th second.
-    assert!(levels[36] < levels[4] - 10.0, "{levels:?}");
+    assert!(
+        levels[36].is_finite() && levels[36] < levels[4] - 10.0,
+        "{levels:?}"
+    );
 }
 
 #[test]

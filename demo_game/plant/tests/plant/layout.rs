@@ -33,6 +33,7 @@ fn the_tour_touches_nothing() {
     let plant = Plant::built_in();
     let route = Route::new(plant.entrance(), plant.visitor.tour.iter().copied());
     let obstacles = plant.fixed_footprints();
+    assert!(route.length() > 10.0 && !obstacles.is_empty());
     for step in 0..(10.0 * route.length()) as u32 {
         let point = route.at(0.1 * step as f32);
         assert!(

@@ -31,7 +31,8 @@ fn turntable(board: &mut Simulator, tracker: &Tracker) -> f32 {
         board.run("wait 1.2");
         error(tracker, [yaw, 0.0, 0.0])
     });
-    errors.fold(0.0, f32::max)
+    // Unlike `max`, this keeps NaN.
+    errors.map(f32::abs).max_by(f32::total_cmp).unwrap()
 }
 
 #[test]

@@ -58,6 +58,34 @@ fn json_and_plots_set_the_chosen_methods_beside_the_fast_renderer() {
 }
 
 #[test]
+fn the_table_in_the_docs_is_what_kemar_gives() {
+    let docs = include_str!("../../../../../docs/methods.md");
+    let report: Value = serde_json::from_str(&printed(&[KEMAR, "--json"])).unwrap();
+    let rows = report["methods"].as_array().unwrap();
+    assert_eq!(rows.len(), 14);
+    for row in rows {
+        let name = row["method"].as_str().unwrap();
+        let quoted = (docs.lines())
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix("  "))
+            .unwrap_or_else(|| panic!("{name} has no row"));
+        // The last two columns are times, which no test holds.
+        let columns = [
+            ("left_out_spectral_error_db", 0.02),
+            ("left_out_itd_error_us", 0.2),
+            ("against_triangular_98_db", 0.02),
+            ("sidebands_1khz_db", 1.0),
+            ("sidebands_6khz_db", 1.0),
+            ("multiplications_per_source", 0.0),
+            ("multiplications_shared", 0.0),
+        ];
+        for ((key, margin), quoted) in columns.into_iter().zip(quoted.split_whitespace()) {
+            let error = row[key].as_f64().expect(key) - quoted.parse::<f64>().unwrap();
+            assert!(error.abs() <= margin, "{name}, {key}: {}", row[key]);
+        }
+    }
+}
+
+#[test]
 fn a_bad_file_or_method_is_refused_by_name() {
     let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
     for (arguments, cause) in [

@@ -166,6 +166,11 @@ fn the_limiter_is_off_unless_asked_for_and_then_only_touches_what_is_too_loud() 
     );
     for duration in ["", "duration = 0.7"] {
         let untouched = render(&format!("{duration}\noutput.volume = 0.5"));
+        assert_near(
+            untouched.between(0.1, 0.6).amplitude(),
+            0.5 * 2f64.sqrt(),
+            1e-3,
+        );
         assert!(
             untouched
                 == render(&format!(

@@ -65,6 +65,7 @@ impl Folder {
         let reader = hound::WavReader::open(self.path("out.wav")).unwrap();
         let count = usize::from(reader.spec().channels);
         let samples: Vec<f32> = reader.into_samples().map(Result::unwrap).collect();
+        assert!(samples.iter().all(|sample| sample.is_finite()));
         let channel = |index| samples.iter().skip(index).step_by(count).copied().collect();
         Take((0..count).map(channel).collect())
     }
@@ -131,6 +132,7 @@ impl Take {
     /// The time of the frame with the most energy, in seconds.
     pub fn peak_time(&self) -> f64 {
         let energy = |n: &usize| self.0.iter().map(|c| c[*n].powi(2)).sum::<f32>();
+        assert!(self.energy() > 0.0, "silence has no peak");
         let frames = 0..self.0[0].len();
         frames
             .max_by(|a, b| energy(a).total_cmp(&energy(b)))
@@ -139,6 +141,7 @@ impl Take {
     }
 
     pub fn loudest(&self) -> usize {
+        assert!(self.energy() > 0.0, "silence has no loudest channel");
         let energies = self.energies();
         let order = |a: &usize, b: &usize| energies[*a].total_cmp(&energies[*b]);
         (0..energies.len()).max_by(order).unwrap()

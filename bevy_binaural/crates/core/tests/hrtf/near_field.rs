@@ -21,7 +21,7 @@ fn largest_step(hrtf: &Hrtf, from: Vec3, to: Vec3, steps: usize) -> f32 {
             .sum();
         (difference / pair[0].iter().map(|x| x * x).sum::<f32>()).sqrt()
     };
-    responses.windows(2).map(change).fold(0.0, f32::max)
+    largest(responses.windows(2).map(change))
 }
 
 #[test]
@@ -140,7 +140,10 @@ fn a_left_out_shell_is_predicted_better_than_by_either_neighbour() {
     println!(
         "0.75 m: exact {exact:.2} dB, neighbours as measured {measured:.2?}; rendered {rendered:.2} dB, neighbours {played:.2?}"
     );
-    assert!(exact < measured[0].min(measured[1]) && rendered < played[0].min(played[1]));
+    assert!(measured.iter().all(|&neighbour| exact < neighbour));
+    for (error, quoted) in [(rendered, 0.72), (played[0], 1.18), (played[1], 0.95)] {
+        assert_near(error, quoted, 0.02, "spectral error");
+    }
 }
 
 #[test]
@@ -149,7 +152,7 @@ fn the_sphere_model_predicts_the_ild_at_half_a_metre() {
     let near = public_set("HRIR_L2702_NF050");
     for name in ["HRIR_L2702", "HRIR_L2702_NF150"] {
         let hrtf = prepare(&public_set(name), &as_measured());
-        for azimuth in [90.0, 270.0] {
+        for (azimuth, quoted) in [(90.0, [16.8, 16.2, 12.7]), (270.0, [-17.4, -16.1, -12.6])] {
             let side = 0.5 * direction(azimuth, 0.0);
             let index = near
                 .positions()
@@ -165,6 +168,11 @@ fn the_sphere_model_predicts_the_ild_at_half_a_metre() {
                 "{name} at {azimuth}°: measured {measured:.1} dB, modelled {modelled:.1} dB, far {far:.1} dB"
             );
             assert_near(modelled, measured, 2.0, name);
+            if name == "HRIR_L2702" {
+                for (ild, quoted) in [measured, modelled, far].into_iter().zip(quoted) {
+                    assert_near(ild, quoted, 0.15, azimuth);
+                }
+            }
         }
     }
 }

@@ -11,28 +11,32 @@ use crate::tone::diffuse_gains;
 
 const KU100: &str = "HRIR_L2702";
 const CIPIC: &str = "CIPIC_subject_003_hrir_final";
+const CIPIC_WITH_DELAYS: &str = "CIPIC_subject_003_hrir_final_itdInDelayField";
 const LISTEN: &str = "LISTEN_1002_IRC_1002_C_HRIR";
 
-const SETS: [&str; 13] = [
-    KU100,
-    "HRIR_L2702_NF050",
-    "HRIR_L2702_NF075",
-    "HRIR_L2702_NF100",
-    "HRIR_L2702_NF150",
-    CIPIC,
-    "CIPIC_subject_003_hrir_final_itdInDelayField",
-    LISTEN,
-    "dtf_nh2",
-    "3DTI_HRTF_IRC1008_128s_48000Hz",
-    "3DTI_HRTF_IRC1008_256s_96000Hz",
-    "kemar_via_h5netcdf",
-    "kemar_via_python_sofar",
+/// As docs/hrtf.md has them: the basis's filters and taps, the spectral error in dB, the ITD error
+/// in µs, and the outliers by threshold alone.
+const SETS: [(&str, [usize; 2], f32, f32, usize); 13] = [
+    (KU100, [16, 120], 0.40, 0.0, 0),
+    ("HRIR_L2702_NF050", [20, 120], 0.30, 0.0, 0),
+    ("HRIR_L2702_NF075", [20, 120], 0.30, 0.0, 0),
+    ("HRIR_L2702_NF100", [20, 120], 0.30, 0.0, 0),
+    ("HRIR_L2702_NF150", [20, 120], 0.30, 0.0, 0),
+    (CIPIC, [20, 120], 0.35, 0.0, 13),
+    (CIPIC_WITH_DELAYS, [20, 120], 0.35, 0.0, 0),
+    (LISTEN, [20, 376], 0.43, 0.1, 0),
+    ("dtf_nh2", [24, 248], 0.43, 31.0, 75),
+    ("3DTI_HRTF_IRC1008_128s_48000Hz", [16, 120], 0.41, 0.0, 0),
+    ("3DTI_HRTF_IRC1008_256s_96000Hz", [16, 120], 0.42, 0.0, 0),
+    ("kemar_via_h5netcdf", [16, 120], 0.35, 0.1, 0),
+    ("kemar_via_python_sofar", [16, 120], 0.35, 0.1, 0),
 ];
 
 #[test]
 #[ignore = "needs BINAURAL_TEST_DATA"]
 fn every_set_is_rendered_as_measured_and_equally_loud() {
-    for name in SETS {
+    let mut levels = Vec::new();
+    for (name, basis, quoted_spectral, quoted_itd, onset_outliers) in SETS {
         let set = public_set(name);
         let (count, hrtf) = (set.positions().len(), prepare(&set, &as_measured()));
         let comparison = compare(&hrtf, &set, (0..count).step_by((count / 100) | 1));
@@ -54,29 +58,32 @@ fn every_set_is_rendered_as_measured_and_equally_loud() {
             report.repaired,
             report.outliers
         );
-        let limits = if name == KU100 {
-            (0.75, 25.0)
-        } else {
-            (1.0, 40.0)
-        };
-        assert!(spectral <= limits.0 && itd <= limits.1 && !set.ears_swapped());
-        // Repair removes outliers by design, so the limit is put on those that it needed to mend too.
-        assert!(200 * (report.repaired + report.outliers) <= count);
+        assert_eq!([report.basis_len, report.basis_taps], basis, "{name}");
+        assert_near(spectral, quoted_spectral, 0.02, name);
+        assert_near(itd, quoted_itd, 0.15 + 0.03 * quoted_itd, name);
+        assert_eq!(
+            [report.onset_outliers, report.repaired, report.outliers],
+            [onset_outliers, 0, 0],
+            "{name}"
+        );
+        assert!(!set.ears_swapped());
         assert_near(level, 0.0, 0.5, name);
+        levels.push(level);
     }
+    let spread = largest(levels.iter().copied()) + largest(levels.iter().map(|level| -level));
+    assert!(spread < 0.45, "{spread} dB");
 }
 
 #[test]
 #[ignore = "needs BINAURAL_TEST_DATA"]
 fn directions_that_were_left_out_are_interpolated() {
     let sets = [
-        ("KEMAR", KEMAR_SET.clone(), 0.56),
-        (KU100, public_set(KU100), 0.67),
-        (CIPIC, public_set(CIPIC), 0.62),
-        (LISTEN, public_set(LISTEN), 1.46),
+        ("KEMAR", KEMAR_SET.clone(), [0.43, 0.56]),
+        (KU100, public_set(KU100), [0.48, 0.64]),
+        (CIPIC, public_set(CIPIC), [0.54, 0.61]),
+        (LISTEN, public_set(LISTEN), [1.16, 1.19]),
     ];
-    let mut passed = true;
-    for (name, set, limit) in sets {
+    for (name, set, quoted) in sets {
         let mut order: Vec<usize> = (0..set.positions().len()).collect();
         fastrand::Rng::with_seed(1).shuffle(&mut order);
         let (mut exact, mut rendered) = (Comparison::new(&set, RATE), Comparison::new(&set, RATE));
@@ -95,21 +102,21 @@ fn directions_that_were_left_out_are_interpolated() {
             }
         }
         println!(
-            "{name}: exact {:.3} dB, rendered {:.3} dB, limit {limit}",
+            "{name}: exact {:.3} dB, rendered {:.3} dB",
             exact.spectral_error(),
             rendered.spectral_error()
         );
-        passed &= exact.spectral_error() <= limit && rendered.spectral_error() <= limit;
+        assert_near(exact.spectral_error(), quoted[0], 0.015, name);
+        assert_near(rendered.spectral_error(), quoted[1], 0.015, name);
     }
-    assert!(passed);
 }
 
 #[test]
 #[ignore = "needs BINAURAL_TEST_DATA"]
 fn a_tone_orbits_measured_heads_without_sidebands() {
-    for name in [KU100, CIPIC] {
+    for (name, quoted) in [(KU100, [-68.0, -53.0]), (CIPIC, [-73.0, -62.0])] {
         let hrtf = prepare(&public_set(name), &as_measured());
-        for (frequency, limit) in [(1_000, -60.0), (6_000, -50.0)] {
+        for (frequency, quoted) in [1_000, 6_000].into_iter().zip(quoted) {
             let cycle: Vec<f32> = (0..4_800)
                 .map(|n| (std::f32::consts::TAU * (n * frequency % RATE) as f32 / HZ).sin())
                 .collect();
@@ -130,12 +137,10 @@ fn a_tone_orbits_measured_heads_without_sidebands() {
             // The window weighs its middle most, so it is put over each part of the orbit in turn.
             let levels = ears(&frames[2 * 40 * BLOCK..]).map(|ear| {
                 let orbits = ear.windows(96_000).step_by(8_000).take(12);
-                orbits
-                    .map(|orbit| sidebands(orbit, HZ, frequency as f32))
-                    .fold(f32::MIN, f32::max)
+                largest(orbits.map(|orbit| sidebands(orbit, HZ, frequency as f32)))
             });
             println!("{name} at {frequency} Hz, at worst: {levels:.1?} dB");
-            assert!(levels[0].max(levels[1]) <= limit);
+            assert_near(largest(levels), quoted, 1.0, name);
         }
     }
 }

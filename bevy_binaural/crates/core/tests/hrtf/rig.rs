@@ -9,6 +9,10 @@ use binaural_core::render::{Output, Renderer, RendererSettings, Voice};
 use binaural_core::source::Sound;
 use binaural_core::{BLOCK, SPEED_OF_SOUND, Vec3};
 
+#[path = "../shared/figures.rs"]
+mod figures;
+pub use figures::{assert_near, largest};
+
 pub const RATE: u32 = 48_000;
 pub const HZ: f32 = RATE as f32;
 
@@ -135,11 +139,4 @@ pub fn compare<'a>(
         comparison.add(index, &render_click(hrtf, set.positions()[index]));
     }
     comparison
-}
-
-pub fn assert_near(actual: f32, expected: f32, tolerance: f32, what: impl std::fmt::Display) {
-    assert!(
-        (actual - expected).abs() <= tolerance,
-        "{what}: {actual}, not {expected} ± {tolerance}"
-    );
 }

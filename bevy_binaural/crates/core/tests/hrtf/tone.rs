@@ -33,11 +33,13 @@ fn the_embedded_set_is_flat_from_50_hz_to_16_khz() {
     let frequencies: Vec<f32> = (0..=50)
         .map(|step| 50.0 * 320f32.powf(step as f32 / 50.0))
         .collect();
-    let worst = diffuse_gains(&KEMAR, &frequencies)
-        .into_iter()
-        .fold(0.0, |worst, gain| gain.abs().max(worst));
+    let worst = largest(
+        diffuse_gains(&KEMAR, &frequencies)
+            .into_iter()
+            .map(f32::abs),
+    );
     println!("embedded set: within {worst:.2} dB of flat");
-    assert!(worst < 1.5, "{worst} dB");
+    assert_near(worst, 0.73, 0.05, "flatness");
 }
 
 #[test]
@@ -52,7 +54,8 @@ fn rendered_clicks_match_the_embedded_measurements() {
         comparison.spectral_error(),
         1e6 * comparison.itd_error()
     );
-    assert!(comparison.spectral_error() < 0.5 && comparison.itd_error() < 5e-6);
+    assert_near(comparison.spectral_error(), 0.35, 0.02, "spectral error");
+    assert_near(1e6 * comparison.itd_error(), 0.1, 0.15, "ITD error");
 }
 
 #[test]

@@ -47,7 +47,7 @@ fn a_still_source_equals_the_exact_convolver() {
 
 #[test]
 fn an_orbiting_tone_has_no_sidebands() {
-    for (frequency, limit) in [(1_000, -60.0), (6_000, -50.0)] {
+    for (frequency, quoted) in [(1_000, -85.0), (6_000, -69.0)] {
         let mut renderer = headphones();
         renderer.insert(0, looped(point(tone(frequency), Vec3::ZERO)));
         let ears = record(&mut renderer, 2 * SECOND + 40, |renderer, block| {
@@ -57,11 +57,9 @@ fn an_orbiting_tone_has_no_sidebands() {
                 .unwrap()
                 .place(2.0 * direction(azimuth, 0.0));
         });
-        for ear in ears {
-            let sidebands = sidebands(&ear[40 * BLOCK..], HZ, frequency as f32);
-            println!("{frequency} Hz: {sidebands:.1} dB");
-            assert!(sidebands < limit, "{frequency} Hz: {sidebands} dB");
-        }
+        let worse = largest(ears.map(|ear| sidebands(&ear[40 * BLOCK..], HZ, frequency as f32)));
+        println!("{frequency} Hz: {worse:.1} dB");
+        assert_near(worse, quoted, 1.0, frequency);
     }
 }
 

@@ -57,7 +57,7 @@ fn a_receding_tone_stays_clean_at_any_speed() {
         let sidebands = sidebands(&left[8_000..], HZ, 6_000.0 * 343.0 / (343.0 + speed));
         println!("{speed} m/s: {sidebands:.1} dB");
         // At a third of the speed of sound, the steps of the emitter's trail begin to show.
-        let limit = if speed < 100.0 { -62.0 } else { -55.0 };
+        let limit = if speed < 100.0 { -63.5 } else { -57.5 };
         assert!(sidebands < limit, "{speed} m/s: {sidebands} dB");
     }
 }
@@ -84,7 +84,7 @@ fn uneven_frames_do_not_make_the_pitch_warble() {
     let errors = left[48_000..]
         .chunks(960)
         .map(|part| cents(pitch(part), 343_000.0 / 313.0));
-    let worst = errors.fold(0.0, |worst: f64, error| worst.max(error.abs()));
+    let worst = largest(errors.map(|error| error.abs() as f32));
     println!("worst pitch error in 20 ms: {worst:.1} cents");
     assert!(worst < 10.0, "{worst} cents");
 }

@@ -83,9 +83,13 @@ fn other_speeds_and_rates_are_clean_across_the_loop() {
 fn fast_playback_does_not_alias() {
     let mut params = looping();
     params.speed = 2.0;
-    let mut voice = Voice::stereo(tone(20_000));
-    voice.set_params(&params);
-    assert!(level(&play(&mut headphones(), voice, 20)[0][BLOCK..]) < -70.0);
+    let heard = |frequency| {
+        let mut voice = Voice::stereo(tone(frequency));
+        voice.set_params(&params);
+        level(&play(&mut headphones(), voice, 20)[0][BLOCK..])
+    };
+    assert_near(heard(3_000), -3.01, 0.1, "a tone that still fits");
+    assert!(heard(20_000) < -70.0);
 }
 
 #[test]

@@ -8,6 +8,10 @@ use binaural_core::render::{Output, Renderer, RendererSettings, Voice, VoicePara
 use binaural_core::source::Sound;
 use binaural_core::{BLOCK, Vec3};
 
+#[path = "../shared/figures.rs"]
+mod figures;
+pub use figures::{assert_near, largest};
+
 pub const RATE: u32 = 48_000;
 pub const HZ: f32 = RATE as f32;
 /// Blocks in a second.
@@ -81,6 +85,7 @@ pub fn record_channels(
         control(renderer, index);
         renderer.render(block);
     }
+    assert!(frames.iter().all(|sample| sample.is_finite()));
     let channel = |channel: usize| {
         frames
             .iter()
@@ -130,10 +135,8 @@ pub fn worst_click(signal: &[f32]) -> f32 {
     let residue = signal
         .windows(3)
         .map(|x| (x[0] - twice_cosine * x[1] + x[2]).abs());
-    let peak = signal
-        .iter()
-        .fold(0f32, |peak, sample| peak.max(sample.abs()));
-    20.0 * (residue.fold(0.0, f32::max) / peak).log10()
+    let peak = largest(signal.iter().map(|sample| sample.abs()));
+    20.0 * (largest(residue) / peak).log10()
 }
 
 /// A tone's frequency in Hz, from its first and last upward zero crossings.

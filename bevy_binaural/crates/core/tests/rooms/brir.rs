@@ -47,6 +47,7 @@ fn a_measured_direction_is_convolved_exactly_and_without_latency() {
     for taps in [1, 300, 4096, 4097, 40_000] {
         let responses = ring(taps);
         let brir = Arc::new(Brir::new(&responses, RATE, RATE).unwrap());
+        assert!(brir.gain() > 0.1);
         let clicks = [(5, 1.0), (2047, -0.5), (2500, 0.25), (9000, 0.7)];
         let mut input = vec![0.0; taps + 12_000];
         clicks.iter().for_each(|&(at, size)| input[at] = size);
@@ -142,5 +143,5 @@ fn a_real_room_has_its_sides_and_a_steady_level_all_round() {
     });
     let worst = worst_click_db(&orbit, 1e3);
     println!("turning in a measured room: {worst:.0} dB");
-    assert!(worst < -60.0);
+    assert_near(worst, -111.0, 2.0, "clicks");
 }

@@ -112,6 +112,7 @@ fn jumbled_levels_give_finite_paths_that_never_amplify() {
     // On a coarse grid, things often coincide, touch or have no size.
     let mut random = fastrand::Rng::with_seed(5);
     let mut point = || Vec3::from_array([(); 3].map(|()| random.i32(-3..=3) as f32));
+    let (mut paths, mut reverbs) = (0, 0);
     for _ in 0..300 {
         let mut geometry = Geometry::new();
         for id in 0..12 {
@@ -133,8 +134,11 @@ fn jumbled_levels_give_finite_paths_that_never_amplify() {
         }
         let (from, to) = (point(), point());
         let finder = search(&geometry, order(3), from, to);
+        paths += finder.paths(0).len();
+        reverbs += finder.reverbs().len();
         for path in finder.paths(0) {
-            assert!(arrival(path, from, to).is_finite() && path.gain().max() <= 1.001);
+            assert!(arrival(path, from, to).is_finite());
+            assert!(path.gain().0.iter().all(|&gain| gain <= 1.001));
         }
         for reverb in finder.reverbs() {
             assert!(
@@ -145,4 +149,5 @@ fn jumbled_levels_give_finite_paths_that_never_amplify() {
             );
         }
     }
+    assert!(paths > 300 && reverbs > 30, "{paths} and {reverbs}");
 }

@@ -7,6 +7,13 @@ use crate::levels::*;
 
 const MACHINE: Vec3 = Vec3::new(-4.0, 1.2, 3.0);
 
+/// The level at 1 kHz in dB. It must be audible, since silence too is free of steps.
+fn heard(geometry: &Geometry, from: Vec3, to: Vec3) -> f32 {
+    let level = unreflected_db(geometry, from, to).0[3];
+    assert!(level > -40.0, "{level} dB from {from} to {to}");
+    level
+}
+
 #[test]
 fn a_machine_next_door_is_heard_from_the_doorway_and_duller() {
     let to = Vec3::new(3.0, 1.7, 3.0);
@@ -48,12 +55,12 @@ fn nothing_jumps_on_the_way_through_a_doorway() {
     for (wall, z) in [(0.0, 0.0), (0.3, 0.3), (0.3, -0.4)] {
         let geometry = two_rooms(wall);
         let walk = || stroll(Vec3::new(-1.0, 1.7, z), Vec3::new(1.5, 1.7, z));
-        let step = largest_step(walk().map(|to| unreflected_db(&geometry, MACHINE, to).0[3]));
+        let step = largest_step(walk().map(|to| heard(&geometry, MACHINE, to)));
         assert!(
             step < 0.6,
             "wall {wall}, z {z}: the direct sound steps by {step} dB"
         );
-        let step = largest_step(walk().map(|from| unreflected_db(&geometry, from, MACHINE).0[3]));
+        let step = largest_step(walk().map(|from| heard(&geometry, from, MACHINE)));
         assert!(
             step < 0.6,
             "wall {wall}, z {z}: a moving emitter steps by {step} dB"
@@ -113,5 +120,5 @@ fn a_portal_cuts_through_a_wall_made_of_a_solid_box() {
             < 0.01
     );
     let walk = stroll(Vec3::new(8.0, 1.7, 4.0), Vec3::new(8.0, 1.7, 7.0));
-    assert!(largest_step(walk.map(|to| unreflected_db(&geometry, from, to).0[3])) < 0.5);
+    assert!(largest_step(walk.map(|to| heard(&geometry, from, to))) < 0.5);
 }

@@ -90,10 +90,7 @@ pub fn decibels(amplitude: f32) -> f32 {
 /// The largest change from one value to the next.
 pub fn largest_step(values: impl IntoIterator<Item = f32>) -> f32 {
     let values: Vec<_> = values.into_iter().collect();
-    values
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0]).abs())
-        .fold(0.0, f32::max)
+    crate::signals::worst(values.windows(2).map(|pair| pair[1] - pair[0]))
 }
 
 /// Points 2 mm apart.

@@ -55,17 +55,19 @@ fn alone(scene: &Scene, image: Vec3) -> Scene {
 
 #[test]
 fn times_and_levels_are_those_of_pyroomacoustics() {
-    let (mut late, mut loud) = (0f32, 0f32);
+    let (mut late, mut loud) = (Vec::new(), Vec::new());
     for reference in references() {
         let scene = Scene::new(reference.geometry, dry(2), reference.from, reference.to);
         for (image, time, level) in reference.images {
             let heard = time_and_level(&alone(&scene, image), image - scene.to);
-            late = late.max((heard.0 - time).abs() * 1e-3 * RATE as f32);
-            loud = loud.max((heard.1 - level).abs());
+            late.push((heard.0 - time) * 1e-3 * RATE as f32);
+            loud.push(heard.1 - level);
         }
     }
-    println!("against pyroomacoustics: at most {late:.2} samples and {loud:.2} dB");
-    assert!(late < 1.0 && loud < 0.5);
+    assert_eq!(late.len(), 100);
+    let (late, loud) = (worst(late), worst(loud));
+    println!("against pyroomacoustics: at most {late:.3} samples and {loud:.3} dB");
+    assert!(late < 0.015 && loud < 0.015);
 }
 
 #[test]
@@ -91,7 +93,7 @@ fn each_first_reflection_arrives_on_time_and_from_its_own_side() {
 
 #[test]
 fn air_takes_what_the_standard_says_at_100_m() {
-    let (mut worst, mut from_centre) = (0f32, 0f32);
+    let (mut errors, mut from_centre) = (Vec::new(), Vec::new());
     for air in [
         Air::default(),
         Air::new(10.0, 70.0),
@@ -116,12 +118,14 @@ fn air_takes_what_the_standard_says_at_100_m() {
         for &centre in &Bands::CENTRES.0[..7] {
             let [heard, standard, lossless] = [&through_air, &standard, &lossless]
                 .map(|ear| power_db(octave_energy(ear, centre.into())));
-            worst = worst.max((heard - standard).abs());
-            from_centre = from_centre.max((lossless - heard - loss(centre.into()) as f32).abs());
+            errors.push(heard - standard);
+            from_centre.push(lossless - heard - loss(centre.into()) as f32);
         }
     }
+    let (worst, from_centre) = (worst(errors), worst(from_centre));
     println!(
         "air at 100 m: {worst:.2} dB from the standard, {from_centre:.2} from its mid-band tones"
     );
-    assert!(worst < 1.5);
+    assert_near(worst, 0.34, 0.05, "over the octave");
+    assert_near(from_centre, 1.6, 0.1, "at its centre");
 }

@@ -29,7 +29,7 @@ fn tail_only(scene: Scene) -> Scene {
 
 #[test]
 fn t30_is_eyring_s_from_90_to_8000_cubic_metres() {
-    let mut worst = 0f32;
+    let mut errors = Vec::new();
     for (size, absorption) in SIZES
         .into_iter()
         .flat_map(|size| [0.1, 0.2, 0.4].map(|a| (size, a)))
@@ -39,15 +39,16 @@ fn t30_is_eyring_s_from_90_to_8000_cubic_metres() {
             room(size, Material::uniform(absorption), Air::LOSSLESS).record(&click(0.2 + expected));
         let error = t30(&ears.map(|ear| band(&ear, 354.0, 1414.0))) / expected - 1.0;
 
-        worst = worst.max(error.abs());
+        errors.push(error);
     }
+    let worst = worst(errors);
     println!("T30: at most {:.1} % from Eyring", 100.0 * worst);
-    assert!(worst < 0.1);
+    assert_near(worst, 0.022, 0.005, "T30");
 }
 
 #[test]
 fn t30_follows_a_material_s_bands() {
-    let (mut worst, mut worst_click, air) = (0f32, 0f32, Air::default());
+    let (mut of_means, mut of_clicks, air) = (Vec::new(), Vec::new(), Air::default());
     for name in [
         "concrete",
         "brick",
@@ -83,17 +84,17 @@ fn t30_follows_a_material_s_bands() {
                     let centre = f64::from(Bands::CENTRES.0[band]);
                     let error =
                         t30(&ears.each_ref().map(|ear| octave(ear, centre))) / expected(band) - 1.0;
-                    worst_click = worst_click.max(error.abs());
+                    of_clicks.push(error);
                     *mean += error / clicks as f32;
                 }
             }
-            worst = means
-                .into_iter()
-                .fold(worst, |worst, mean| worst.max(mean.abs()));
+            of_means.extend(means);
         }
     }
+    let (worst, worst_click) = (worst(of_means), worst(of_clicks));
     println!("T30 by octave: at most {worst:.3} from Eyring, and {worst_click:.3} for one click");
-    assert!(worst < 0.15);
+    assert_near(worst, 0.13, 0.015, "the mean");
+    assert_near(worst_click, 0.22, 0.02, "one click");
 }
 
 #[test]
@@ -118,7 +119,7 @@ fn the_tail_is_coherent_in_the_bass_and_diffuse_above() {
         };
         let [bass, above @ ..] = [125.0, 1e3, 2e3, 4e3, 8e3].map(tail);
         println!("coherence: {bass:.2} at 125 Hz, {above:.2?} from 1 kHz up");
-        assert!(bass > 0.8 && above.iter().all(|&coherence| coherence < 0.3));
+        assert!(bass > 0.98 && largest(above) < 0.13);
     }
 }
 
@@ -141,14 +142,14 @@ fn the_late_level_is_the_same_at_every_distance() {
     // The classical reverberant field, 16π / R, against the direct sound at 1 m.
     let theory = power_db(16.0 * PI * (1.0 - absorption) / (area(size) * absorption));
     println!("late level: {levels:.2?} dB from 1 to 32 m; in theory {theory:.2}");
-    assert!(levels.iter().all(|level| (level - theory).abs() < 1.0));
-    assert!(levels.iter().all(|level| (level - levels[0]).abs() < 0.5));
+    assert!(levels.iter().all(|level| (level - theory).abs() < 0.15));
+    assert!(levels.iter().all(|level| (level - levels[0]).abs() < 0.02));
 }
 
 #[test]
 fn the_tail_joins_the_reflections_without_a_gap_or_a_bump() {
     const PLACES: usize = 16;
-    let (mut worst, mut random) = (0f32, fastrand::Rng::with_seed(4));
+    let (mut errors, mut random) = (Vec::new(), fastrand::Rng::with_seed(4));
     for (size, reflections) in SIZES
         .into_iter()
         .flat_map(|size| [1, 2, 3].map(|n| (size, n)))
@@ -168,17 +169,14 @@ fn the_tail_joins_the_reflections_without_a_gap_or_a_bump() {
                 }
             }
         }
-        let errors: [f32; 8] = std::array::from_fn(|window| {
+        errors.extend((0..heard.len()).map(|window| {
             let left = (1.0 - absorption).powf(window as f32 + 2.5);
             power_db(heard[window] / (4.0 * PI * SPEED_OF_SOUND / volume * flight * left))
-        });
-
-        worst = errors
-            .into_iter()
-            .fold(worst, |worst, error| worst.max(error.abs()));
+        }));
     }
+    let worst = worst(errors);
     println!("the envelope stays within {worst:.1} dB of one exponential");
-    assert!(worst < 2.0);
+    assert_near(worst, 1.6, 0.2, "the envelope");
 }
 
 #[test]
@@ -207,15 +205,15 @@ fn the_tail_is_as_dense_and_free_of_ringing_as_noise() {
         let tail = &tail[..samples(0.5)];
         let bins = spectrum(tail);
         let peak = bins[500..4500].chunks(250).map(|bins| {
-            bins.iter().fold(0f32, |a, &b| a.max(b)) * bins.len() as f32 / bins.iter().sum::<f32>()
+            largest(bins.iter().copied()) * bins.len() as f32 / bins.iter().sum::<f32>()
         });
-        let peak = power_db(peak.fold(0.0, f32::max));
+        let peak = power_db(largest(peak));
         // A flutter would repeat the signal.
         let repeats = largest_autocorrelation(tail, samples(0.002));
         println!(
             "echo density {density:.2}, highest mode {peak:.1} dB, autocorrelation {repeats:.2}"
         );
-        assert!(density > 0.8 && peak < 13.0 && repeats < 0.15);
+        assert!((0.91..1.02).contains(&density) && peak < 12.4 && repeats < 0.15);
     }
 }
 

@@ -4,6 +4,10 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use realfft::RealFftPlanner;
 
+#[path = "../shared/figures.rs"]
+mod figures;
+pub use figures::{assert_near, largest};
+
 pub const RATE: u32 = 48_000;
 
 pub type Ears = [Vec<f32>; 2];
@@ -35,7 +39,9 @@ pub fn energy(signal: &[f32]) -> f32 {
 
 pub fn peak_index(signal: &[f32]) -> usize {
     let louder = |a: &usize, b: &usize| signal[*a].abs().total_cmp(&signal[*b].abs());
-    (0..signal.len()).max_by(louder).unwrap()
+    let peak = (0..signal.len()).max_by(louder).unwrap();
+    assert!(signal[peak].abs() > 0.0, "silence has no peak");
+    peak
 }
 
 /// Silence added to each end of a filtered signal, for the filter's ringing.
@@ -75,7 +81,7 @@ pub fn octave_energy(signal: &[f32], centre: f64) -> f32 {
 }
 
 /// The loudest 5 ms of what lies over an octave above a tone, in dB against the mean of the whole,
-/// with the first 0.3 s and the last 0.1 s left out.
+/// with the first 0.3 s and the last 0.1 s left out. NaN if an ear is silent.
 pub fn worst_click_db(ears: &Ears, frequency: f64) -> f32 {
     let edge = |at: f64| {
         (0.25 * TAU * (at / frequency - 2.0).clamp(0.0, 1.0))
@@ -85,10 +91,10 @@ pub fn worst_click_db(ears: &Ears, frequency: f64) -> f32 {
     let worst = ears.iter().map(|ear| {
         let span = samples(0.3)..ear.len() - samples(0.1);
         let rest = &filtered(ear, edge)[MARGIN..][span.clone()];
-        let loudest = rest.chunks(240).map(energy).fold(0.0, f32::max) / 240.0;
+        let loudest = largest(rest.chunks(240).map(energy)) / 240.0;
         10.0 * (loudest * span.len() as f32 / energy(&ear[span])).log10()
     });
-    worst.fold(f32::NEG_INFINITY, f32::max)
+    largest(worst)
 }
 
 /// The part of a signal from `low` to `high` Hz, at its own times.
@@ -130,7 +136,7 @@ pub fn t30(responses: &[Vec<f32>]) -> f32 {
 pub fn coherence([left, right]: &Ears) -> f32 {
     let product = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>().abs();
     let lags = (0..=48).map(|lag| product(&left[lag..], right).max(product(left, &right[lag..])));
-    lags.fold(0.0, f32::max) / (energy(left) * energy(right)).sqrt()
+    largest(lags) / (energy(left) * energy(right)).sqrt()
 }
 
 pub fn power_db(energy: f32) -> f32 {
@@ -150,7 +156,7 @@ pub fn largest_autocorrelation(signal: &[f32], shortest: usize) -> f32 {
     let half = spectrum(&[signal, &vec![0.0; signal.len()]].concat());
     let whole = half.iter().chain(half[1..half.len() - 1].iter().rev());
     let squares = spectrum(&whole.copied().collect::<Vec<_>>());
-    (squares[shortest..].iter().fold(0f32, |a, &b| a.max(b)) / squares[0]).sqrt()
+    (largest(squares[shortest..].iter().copied()) / squares[0]).sqrt()
 }
 
 /// 300 Hz to 5 kHz, scaled so that a click keeps its energy.
@@ -188,6 +194,5 @@ pub fn envelope([left, right]: &Ears, seconds: f32) -> Vec<f32> {
 
 /// The largest magnitude, which unlike `max` keeps NaN.
 pub fn worst(errors: impl IntoIterator<Item = f32>) -> f32 {
-    let magnitudes = errors.into_iter().map(f32::abs);
-    magnitudes.max_by(f32::total_cmp).unwrap()
+    largest(errors.into_iter().map(f32::abs))
 }

@@ -13,9 +13,10 @@ const CLICK_DB: f32 = -60.0;
 
 const SECONDS: f32 = 3.0;
 
+/// Returns the worst click, with or without reverb, in dB.
 #[track_caller]
-fn assert_smooth(name: &str, scene: &Scene, change: impl Fn(&mut Scene, f32)) {
-    for late_reverb in [false, true] {
+fn assert_smooth(name: &str, scene: &Scene, change: impl Fn(&mut Scene, f32)) -> f32 {
+    let clicks = [false, true].map(|late_reverb| {
         let mut scene = scene.clone();
         scene.settings.late_reverb = late_reverb;
         let ears = scene.record_changing(&tone(500.0, SECONDS), |scene, time| {
@@ -23,8 +24,10 @@ fn assert_smooth(name: &str, scene: &Scene, change: impl Fn(&mut Scene, f32)) {
         });
         let worst = worst_click_db(&ears, 500.0);
         println!("{name}, reverb {late_reverb}: {worst:.0} dB");
-        assert!(worst < CLICK_DB, "{name}");
-    }
+        worst
+    });
+    assert!(largest(clicks) < CLICK_DB, "{name}");
+    largest(clicks)
 }
 
 fn next_door(to: Vec3) -> Scene {
@@ -37,7 +40,8 @@ fn next_door(to: Vec3) -> Scene {
 }
 
 #[test]
-fn the_measure_finds_a_small_click() {
+fn the_measure_finds_a_small_click_and_does_not_pass_silence() {
+    assert!(worst_click_db(&[tone(500.0, 1.0), vec![0.0; samples(1.0)]], 500.0).is_nan());
     let mut signal = tone(500.0, 1.0);
     assert!(worst_click_db(&[signal.clone(), signal.clone()], 500.0) < -100.0);
     signal[24_024..]
@@ -60,24 +64,26 @@ fn walking_past_a_pillar_does_not_click() {
         Vec3::new(6.0, 1.2, 2.0),
         Vec3::ZERO,
     );
-    assert_smooth("pillar", &scene, |scene, done| {
+    let worst = assert_smooth("pillar", &scene, |scene, done| {
         scene.to = Vec3::new(3.0 + 6.0 * done, 1.7, 7.0)
     });
+    assert_near(worst, -83.0, 2.0, "clicks");
 }
 
 #[test]
 fn walking_through_a_door_does_not_click() {
     let ends = [Vec3::new(-2.5, 1.7, -1.0), Vec3::new(2.5, 1.7, 1.2)];
     let scene = next_door(ends[0]);
-    assert_smooth("out", &scene, |scene, done| {
+    let out = assert_smooth("out", &scene, |scene, done| {
         scene.to = ends[0].lerp(ends[1], done)
     });
-    assert_smooth("in", &scene, |scene, done| {
+    let back = assert_smooth("in", &scene, |scene, done| {
         scene.to = ends[1].lerp(ends[0], done)
     });
-    assert_smooth("emitter", &scene, |scene, done| {
+    let emitter = assert_smooth("emitter", &scene, |scene, done| {
         scene.from = ends[0].lerp(ends[1], done) - Vec3::Y;
     });
+    assert_near(largest([out, back, emitter]), -71.0, 2.0, "clicks");
 }
 
 #[test]
@@ -86,14 +92,19 @@ fn a_door_closes_without_a_click_and_muffles_the_room() {
     let close = |scene: &mut Scene, done: f32| {
         scene.geometry.set_openness(DOOR, 2.0 - 4.0 * done);
     };
-    assert_smooth("closing", &scene, close);
+    assert_near(
+        assert_smooth("closing", &scene, close),
+        -67.0,
+        2.0,
+        "closing",
+    );
     let slammed =
         scene.record_changing(&tone(500.0, 1.0), |scene, time| close(scene, time.round()));
     println!(
         "shut in an instant: {:.0} dB",
         worst_click_db(&slammed, 500.0)
     );
-    assert!(worst_click_db(&slammed, 500.0) < -50.0);
+    assert_near(worst_click_db(&slammed, 500.0), -54.0, 2.0, "slammed");
     let level = |done| {
         let ears = scene.record_changing(&click(1.0), |scene, _| close(scene, done));
         power_db(ears.iter().map(|ear| octave_energy(ear, 1e3)).sum())
@@ -157,6 +168,6 @@ fn degenerate_places_sound_sensible() {
     // In a cupboard or a matchbox, a click gains no more than a small bare room would give it.
     for size in [0.02, 0.15, 1.0] {
         let gain = level(room(size), Vec3::splat(0.3 * size), Vec3::splat(0.6 * size));
-        assert!(gain < 30.0, "{size} m: {gain} dB");
+        assert!((0.0..30.0).contains(&gain), "{size} m: {gain} dB");
     }
 }

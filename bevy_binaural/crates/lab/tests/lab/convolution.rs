@@ -78,6 +78,6 @@ fn the_crossfade_in_frequency_equals_the_squared_cosine_in_time() {
             &convolve(Convolution::CosineFade, &filters, &input),
         );
         println!("{taps} taps: {error:.0} dB");
-        assert!(error < -100.0);
+        assert!(error < -133.0);
     }
 }

@@ -73,6 +73,7 @@ fn every_task_plays_audibly_without_clipping() {
             let peak = ears
                 .iter()
                 .fold(0f32, |peak, sample| peak.max(sample.abs()));
+            assert!(ears.iter().all(|sample| sample.is_finite()), "{task:?}");
             assert!((0.05..0.9).contains(&peak), "{task:?}: {peak}");
         }
     }

@@ -18,7 +18,9 @@ fn from_blend(method: Method, position: Vec3, parts: &[(usize, f32)]) -> f32 {
         let delay = sum(&|n| KEMAR.node(n).delays[ear]);
         difference(&response[ear], &KEMAR.delayed(&filter, delay))
     };
-    error(0).max(error(1))
+    let errors = [error(0), error(1)];
+    assert!(!errors.iter().any(|error| error.is_nan()), "{method}");
+    errors[0].max(errors[1])
 }
 
 fn nearest_node(to: Vec3) -> usize {

@@ -11,18 +11,23 @@ use crate::rig::{RATE, collect, impulse};
 fn kemar_gives_the_figures_of_freeland_or_better() {
     let set = HrirSet::kemar();
     let study = Study::new(&set).unwrap();
-    for (method, papers) in [
-        (Method::Iptf, 1.2),
-        (Method::Klt, 0.729),
-        (Method::Farrow, 6.2),
+    for (method, papers, quoted) in [
+        (Method::Iptf, 1.2, 0.91),
+        (Method::Klt, 0.729, 0.63),
+        (Method::Farrow, 6.2, 3.43),
     ] {
         let error = study.against_triangular(Some(method)).unwrap();
         assert_eq!(error.values().len(), 360 * 131 * 10);
         let ours = error.bound(0.98);
-        assert!(ours > 0.01 && ours < papers, "{method}: {ours} dB");
+        assert!(
+            (ours - quoted).abs() < 0.02 && ours < papers,
+            "{method}: {ours} dB"
+        );
     }
     let energy = study.klt_energy();
-    assert!(energy[15] > 0.985 && energy[31] > 0.998 && energy[31] < 1.0);
+    for (filters, quoted) in [(16, 0.9927), (32, 0.9990)] {
+        assert!((energy[filters - 1] - quoted).abs() < 1e-4, "{energy:?}");
+    }
 
     // At a measured direction, the surfaces have the measured level, but for the smoothing.
     let mut positions = set.positions().iter();
@@ -59,6 +64,7 @@ fn every_public_set_has_stable_iptfs_and_only_the_lebedev_grid_has_no_rings() {
                 direction(37.0 * n, 4.0 * n - 80.0),
             );
             let ears = collect(&impulse(40), |_, block| source.process(block, at));
+            assert!(ears.iter().flatten().any(|x| x.abs() > 0.01), "{name}");
             assert!(
                 ears.iter()
                     .all(|ear| ear[39 * BLOCK..].iter().all(|x| x.abs() < 1e-5)),

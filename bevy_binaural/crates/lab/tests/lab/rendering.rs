@@ -118,11 +118,13 @@ fn iptfs_are_in_their_steady_state_from_the_moment_a_triangle_is_entered() {
                 before[ear][n] + (FRAC_PI_2 * way).sin().powi(2) * (after[ear][n] - before[ear][n])
             };
             let steady: Vec<f32> = (10 * BLOCK..12 * BLOCK).map(faded).collect();
-            worst = worst.max(difference(&crossing[ear][10 * BLOCK..], &steady));
+            let transient = difference(&crossing[ear][10 * BLOCK..], &steady);
+            assert!(!transient.is_nan(), "{sides:?}");
+            worst = worst.max(transient);
         }
     }
     println!("the worst transient is at {worst:.0} dB");
-    assert!(worst < -50.0);
+    assert!((worst + 70.0).abs() < 2.0);
 }
 
 #[test]

@@ -8,11 +8,12 @@ use binaural_firmware::Madgwick;
 use binaural_tracking::{Fusion, ImuSample};
 use glam::{DQuat, Quat};
 
-const TRIALS: [&str; 4] = [
-    "02_undisturbed_slow_rotation_B",
-    "07_undisturbed_fast_rotation_B",
-    "15_undisturbed_fast_translation_A",
-    "29_disturbed_stationary_magnet_B",
+/// With the errors that docs/tracker.md gives for the host, the board and VQF alone, in degrees.
+const TRIALS: [(&str, [f64; 3]); 4] = [
+    ("02_undisturbed_slow_rotation_B", [1.29, 1.47, 1.38]),
+    ("07_undisturbed_fast_rotation_B", [1.26, 2.05, 1.75]),
+    ("15_undisturbed_fast_translation_A", [2.47, 2.99, 2.31]),
+    ("29_disturbed_stationary_magnet_B", [1.19, 2.09, 2.38]),
 ];
 const PERIOD: f32 = 0.0035;
 
@@ -63,11 +64,17 @@ fn rms_error(
         .to_degrees()
 }
 
+#[track_caller]
+fn assert_quoted(errors: [f64; 3], quoted: [f64; 3]) {
+    let agrees = |filter: usize| (errors[filter] - quoted[filter]).abs() < 0.02;
+    assert!((0..3).all(agrees), "{errors:?}, not {quoted:?}");
+}
+
 #[test]
 #[ignore = "needs BINAURAL_TEST_DATA"]
 fn both_filters_stay_close_to_the_optical_reference() {
     let mut means = [0.0; 3];
-    for name in TRIALS {
+    for (name, quoted) in TRIALS {
         let trial = load(name);
         let (mut host, mut board) = (Fusion::default(), Madgwick::new([0.0; 3]));
         let mut peer = vqf_rs::VQF::new(PERIOD.into(), None, None, None);
@@ -91,9 +98,9 @@ fn both_filters_stay_close_to_the_optical_reference() {
             }),
         ];
         println!("{name}: host, board, VQF {errors:.2?}");
+        assert_quoted(errors, quoted);
         means = std::array::from_fn(|filter| means[filter] + errors[filter] / 4.0);
     }
     println!("mean: host, board, VQF {means:.2?}");
-    let [host, board, peer] = means;
-    assert!(host <= 2.1 && host < peer && board < 2.5, "{means:?}");
+    assert_quoted(means, [1.55, 2.15, 1.96]);
 }
