@@ -123,3 +123,50 @@ fn another_version_is_named_and_not_read() {
         .find_map(|byte| decoder.push(byte));
     assert_eq!(outcome, Some(Err(FrameError::OtherVersion(2))));
 }
+
+/// Boards keep their firmware, so both reading and writing must stay as they were.
+#[test]
+fn every_message_has_the_bytes_that_release_0_1_0_gave_it() {
+    let calibration = SensorCalibration {
+        gyro_bias: [41, -30, 51],
+        accel_bias: [164, -123, 246],
+        hard_iron: [233, -147, 320],
+        soft_iron: [[8000, 100, -200], [0, 8192, 300], [-400, 500, 8400]],
+    };
+    let sample = |mag| {
+        Message::Sample(Sample {
+            time: 4_000_000_123,
+            gyro: [1, -2, 300],
+            accel: [-40, 0, 4096],
+            mag,
+        })
+    };
+    let mut status = Status::default();
+    (status.mode, status.health) = (Mode::Raw, Health::UnknownSensor);
+    (
+        status.has_magnetometer,
+        status.watchdog_fired,
+        status.recoveries,
+    ) = (true, true, 9);
+    let messages = [
+        Message::Orientation([22_937, 3_277, -16_384, 16_384]),
+        sample(Some([133, 0, -287])),
+        sample(None),
+        Message::Status(status),
+        Message::Calibration(Some(calibration)),
+        Message::Calibration(None),
+        Message::Query,
+        Message::SetMode {
+            mode: Mode::Fused,
+            remember: false,
+        },
+        Message::SetCalibration(Some(calibration)),
+        Message::SetCalibration(None),
+    ];
+    let mut encoder = Encoder::default();
+    let written = messages.map(|message| encoder.encode(&message).as_bytes().to_vec());
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released/frames.bin");
+    let released = std::fs::read(path).unwrap();
+    assert_eq!(messages_in(&released), messages);
+    assert_eq!(written.concat(), released);
+}

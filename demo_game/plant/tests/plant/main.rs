@@ -2,5 +2,6 @@
 
 mod file;
 mod layout;
+mod released;
 mod scenery;
 mod sound;

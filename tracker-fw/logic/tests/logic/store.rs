@@ -92,3 +92,25 @@ fn saving_the_same_settings_writes_nothing_and_a_decayed_slot_gives_way_to_the_o
     memory.bytes[usize::from(written[written.len() - 10])] ^= 4;
     assert_eq!(*Store::load(&mut memory).saved(), first);
 }
+
+/// The image holds two saves, of which this is the later.
+#[test]
+fn an_eeprom_that_release_0_1_0_wrote_is_read() {
+    let calibration = SensorCalibration {
+        gyro_bias: [41, -30, 51],
+        accel_bias: [164, -123, 246],
+        hard_iron: [233, -147, 320],
+        soft_iron: [[8000, 100, -200], [0, 8192, 300], [-400, 500, 8400]],
+    };
+    let expected = Stored {
+        mode: Mode::Text,
+        calibration: Some(calibration),
+    };
+    let path = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/logic/released/eeprom.bin"
+    );
+    let mut memory = Memory::erased();
+    memory.bytes.copy_from_slice(&std::fs::read(path).unwrap());
+    assert_eq!(*Store::load(&mut memory).saved(), expected);
+}

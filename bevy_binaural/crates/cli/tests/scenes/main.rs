@@ -5,6 +5,7 @@ mod heads;
 mod meshes;
 mod playback;
 mod refusals;
+mod released;
 mod rig;
 mod rooms;
 mod speakers;

@@ -4,6 +4,7 @@ mod convolution;
 mod listening;
 mod methods;
 mod paper;
+mod released;
 mod rendering;
 #[path = "../../examples/scripted_responder/responder.rs"]
 mod responder;

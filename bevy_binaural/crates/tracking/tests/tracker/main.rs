@@ -4,6 +4,7 @@ mod broad;
 mod files;
 mod fusion;
 mod network;
+mod released;
 #[cfg(all(unix, feature = "serial"))]
 mod serial;
 
