@@ -36,7 +36,10 @@ impl<'a> Crowd<'a> {
             time: 0.0,
         };
         (0..16).for_each(|_| _ = crowd.search());
-        ensure!(crowd.walkers[0].position != level.start, "there is no room to walk at --start");
+        ensure!(
+            crowd.walkers[0].position != level.start,
+            "there is no room to walk at --start"
+        );
         Ok(crowd)
     }
 

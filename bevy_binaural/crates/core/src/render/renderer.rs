@@ -120,6 +120,7 @@ impl Renderer {
     /// Sets the rooms whose late reverb is heard.
     pub fn set_reverbs(&mut self, reverbs: &[RoomReverb]) {
         self.context.reverb.set(reverbs);
+        self.context.layers.follow(reverbs);
     }
 
     /// Trades quality for time, from 1 (the default) down to 0. Under 0.9 all paths use fewer basis

@@ -2,11 +2,9 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use glam::Vec3;
-
 use super::context::Context;
 use crate::mix::DelayLine;
-use crate::reverb::{LayerBank, Reverberation, Weights};
+use crate::reverb::{LayerBank, Reverberation, Sender, Weights};
 use crate::simd::{Kernel, Lanes, lesser};
 use crate::smoothing::{add_ramped, s_curve};
 use crate::{BLOCK, Block};
@@ -20,7 +18,7 @@ pub(super) struct TracedSend {
     /// Blocks until the two agree.
     settling: u32,
     is_wanted: bool,
-    direction: Vec3,
+    sender: Sender,
     /// In use and wanted, in metres.
     lags: [f32; 2],
     is_cut: bool,
@@ -58,7 +56,7 @@ impl TracedSend {
         self.is_wanted = wanted.is_some();
         self.weights[1] = wanted.map_or_else(Weights::default, |wanted| wanted.weights);
         if let Some(wanted) = wanted {
-            (self.lags[1], self.direction) = (wanted.lag, wanted.direction);
+            (self.lags[1], self.sender) = (wanted.lag, wanted.sender);
         }
         // Twelve time constants leave less than -100 dB.
         self.settling = (12.0 / rate) as u32;
@@ -79,7 +77,7 @@ impl TracedSend {
     }
 
     fn feed(&mut self, line: &DelayLine, straight: f32, gain: f32, context: &mut Context) {
-        struct Send<'a>(&'a mut LayerBank, &'a Block, [&'a Weights; 2], Vec3);
+        struct Send<'a>(&'a mut LayerBank, &'a Block, [&'a Weights; 2], Sender);
         impl Kernel for Send<'_> {
             #[inline(always)]
             fn run<V: Lanes>(self) {
@@ -98,7 +96,7 @@ impl TracedSend {
             // A layer that is no longer wanted must reach zero to stop costing time.
             *now *= f32::from(now.abs() > 1e-7);
         }
-        let send = Send(&mut context.layers, &dry, [&before, now], self.direction);
+        let send = Send(&mut context.layers, &dry, [&before, now], self.sender);
         context.simd.run(send);
     }
 

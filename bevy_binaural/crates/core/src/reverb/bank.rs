@@ -42,7 +42,8 @@ impl ReverbBank {
 
     /// Fades these rooms in, or over to their new values, and all others out.
     pub fn set(&mut self, reverbs: &[RoomReverb]) {
-        self.wanted = std::array::from_fn(|index| reverbs.get(index).copied());
+        let mut rooms = reverbs.iter().filter(|reverb| reverb.change.is_none());
+        self.wanted = std::array::from_fn(|_| rooms.next().copied());
         for slot in &mut self.slots {
             if let Some(target) = &mut slot.target {
                 target.power = Bands::splat(0.0);

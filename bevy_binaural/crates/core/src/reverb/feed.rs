@@ -47,6 +47,13 @@ impl Feed {
         self.smears.iter_mut().for_each(|(ring, _)| ring.fill(0.0));
     }
 
+    /// Multiplies the sound that is in here.
+    pub fn scale(&mut self, gain: f32) {
+        self.history.scale(gain);
+        let smeared = self.smears.iter_mut().flat_map(|(ring, _)| ring);
+        smeared.for_each(|sample| *sample *= gain);
+    }
+
     /// The longest that sound can stay in here, in blocks.
     pub fn blocks(&self) -> usize {
         let delays = self.taps.as_flattened().iter().map(|&(delay, _)| delay);

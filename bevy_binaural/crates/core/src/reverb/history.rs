@@ -22,6 +22,10 @@ impl History {
         self.samples.fill(0.0);
     }
 
+    pub fn scale(&mut self, gain: f32) {
+        self.samples.iter_mut().for_each(|sample| *sample *= gain);
+    }
+
     /// The longest delay, in samples.
     pub fn reach(&self) -> usize {
         self.samples.len() - 2 * BLOCK

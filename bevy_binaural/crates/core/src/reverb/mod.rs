@@ -14,7 +14,9 @@ use glam::Vec3;
 
 pub(crate) use bank::ReverbBank;
 pub use layers::Reverberation;
-pub(crate) use layers::{LAYERS, LayerBank, TAILS, WINDOW_EDGES, WINDOWS, Weights};
+pub(crate) use layers::{
+    ANCHORS, LAYERS, LayerBank, Sender, TAILS, WINDOW_EDGES, WINDOWS, Weights,
+};
 
 use crate::acoustics::Bands;
 
@@ -30,7 +32,8 @@ const SIXTY_DB: f32 = 3.0 * std::f32::consts::LN_10;
 /// A reverb whose amplitude stays under this (-120 dB) stops running.
 const SILENCE: f32 = 1e-6;
 
-/// One room's late reverb as the listener hears it. A
+/// One room's late reverb as the listener hears it, or with tracing the sound that rings from one
+/// place. A
 /// [`PathFinder`](crate::acoustics::PathFinder) works it out for the renderer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct RoomReverb {
@@ -42,10 +45,25 @@ pub struct RoomReverb {
     pub(crate) onset: f32,
     /// Where the sound comes from in the world; the shorter, the more diffuse.
     pub(crate) direction: Vec3,
+    /// Only for a place from which traced sound rings: how much better it is heard than at first,
+    /// in nepers of energy.
+    pub(crate) change: Option<f32>,
 }
 
 impl RoomReverb {
-    /// The room's id in the geometry.
+    /// What rings from an anchor, with its `decay` in seconds and its `energy` against 1 m.
+    pub(crate) fn anchored(id: u64, decay: f32, energy: f32, change: f32) -> Self {
+        Self {
+            room: id,
+            decay: Bands::splat(decay),
+            power: Bands::splat(energy * 2.0 * SIXTY_DB / decay),
+            onset: 0.0,
+            direction: Vec3::ZERO,
+            change: Some(change),
+        }
+    }
+
+    /// The room's id in the geometry. With tracing it names no room.
     pub fn room(&self) -> u64 {
         self.room
     }

@@ -84,6 +84,11 @@ impl Network {
         self.losses = Chain::new();
     }
 
+    /// Multiplies the sound that is in a [`flat`](Self::flat) network.
+    pub fn scale(&mut self, gain: f32) {
+        self.memory.iter_mut().for_each(|sample| *sample *= gain);
+    }
+
     /// In samples.
     pub fn lengths(&self) -> &[usize; LINES] {
         &self.lengths

@@ -48,7 +48,7 @@ fn the_reverb_carries_on_over_a_platform_and_ends_on_the_roof() {
     triangles.extend([[0, 1, 2], [0, 2, 3]].map(|corners| corners.map(|at| first + at)));
     let reverbs = |to: Vec3| search_in(&vertices, &triangles, to).reverbs().len();
     assert_eq!(
-        [Vec3::NEG_X, Vec3::X, Vec3::new(1.0, 1.6, 0.0)].map(reverbs),
+        [Vec3::NEG_X, Vec3::X, Vec3::new(1.0, 1.7, 0.0)].map(reverbs),
         [1, 1, 0]
     );
 }

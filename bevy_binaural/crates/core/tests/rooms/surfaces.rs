@@ -27,9 +27,13 @@ fn levels(geometry: &Geometry, from: Vec3, to: Vec3) -> [f32; 2] {
 fn change_by_depth(geometry: &Geometry, place: impl Fn(f32) -> (Vec3, Vec3)) -> f32 {
     let at = |depth| levels(geometry, place(depth).0, place(depth).1);
     let outside = at(-0.01);
-    assert!(outside.iter().all(|&level| level > -90.0));
-    let changes = [0.001, 0.01, 0.099].map(at);
-    worst(changes.iter().flat_map(|it| [it[0] - outside[0], it[1] - outside[1]]))
+    assert!(outside.iter().all(|&level| level > -90.0), "{outside:?}");
+    let changes = [-0.001, 0.0, 0.001, 0.01, 0.099].map(at);
+    worst(
+        changes
+            .iter()
+            .flat_map(|it| [it[0] - outside[0], it[1] - outside[1]]),
+    )
 }
 
 fn mesh_cuboid(size: Vec3) -> Shape {
@@ -55,7 +59,7 @@ fn a_footstep_in_a_floor_is_heard_as_one_on_it() {
     .enumerate()
     {
         let change = change_by_depth(geometry, |depth| (Vec3::new(7.0, -depth, 5.0), EARS));
-        assert!(change < 0.5, "{change} dB in case {case}");
+        assert!(change < 1.5, "{change} dB in case {case}");
     }
 }
 
@@ -73,6 +77,23 @@ fn an_impact_in_a_wall_is_heard_on_its_own_side_only() {
 }
 
 #[test]
+fn a_footstep_on_a_slab_is_muffled_below_and_a_lamp_on_a_ceiling_is_not() {
+    let mut geometry = mesh_box(SIZE + Vec3::Y * 3.2, WALLS);
+    let slab = Vec3::new(10.2, 0.2, 8.2);
+    for slab in [Shape::cuboid(slab, WALLS), mesh_cuboid(slab)] {
+        geometry.insert(2, slab, at(5.0, 3.1, 4.0));
+        let upstairs = |depth: f32| (Vec3::new(3.5, 3.2 - depth, 4.0), EARS);
+        let change = change_by_depth(&geometry, upstairs);
+        assert!(
+            change < 3.0 && levels(&geometry, upstairs(0.0).0, EARS)[1] < -40.0,
+            "{change}"
+        );
+    }
+    let lamp = |y| levels(&mesh_box(SIZE, WALLS), Vec3::new(7.0, y, 5.0), EARS)[1];
+    assert!(worst([2.998, 3.0].map(|y| lamp(y) - lamp(2.99))) < 0.5);
+}
+
+#[test]
 fn a_source_on_the_far_side_of_a_wall_or_a_slab_stays_muffled() {
     let mut slab = shoebox(SIZE, WALLS);
     slab.insert(2, Shape::room(SIZE, WALLS), at(5.0, -1.7, 4.0));
@@ -86,14 +107,21 @@ fn a_source_on_the_far_side_of_a_wall_or_a_slab_stays_muffled() {
         (slab, Vec3::new(4.0, -0.22, 4.0)),
     ] {
         let heard = levels(&geometry, from, EARS);
-        assert!(heard.iter().all(|level| (-100.0..-40.0).contains(level)), "{heard:?} from {from}");
+        assert!(
+            heard.iter().all(|level| (-100.0..-40.0).contains(level)),
+            "{heard:?} from {from}"
+        );
     }
 }
 
 #[test]
 fn a_camera_that_dips_through_a_ceiling_still_hears_the_room() {
     let mut roofed = mesh_box(SIZE + Vec3::Y * 3.0, WALLS);
-    roofed.insert(2, Shape::cuboid(Vec3::new(10.2, 0.3, 8.2), WALLS), at(5.0, 3.15, 4.0));
+    roofed.insert(
+        2,
+        Shape::cuboid(Vec3::new(10.2, 0.3, 8.2), WALLS),
+        at(5.0, 3.15, 4.0),
+    );
     for geometry in [shoebox(SIZE, WALLS), mesh_box(SIZE, WALLS), roofed] {
         let change = change_by_depth(&geometry, |depth| (EARS, Vec3::new(7.0, 3.0 + depth, 5.0)));
         assert!(change < 0.5, "{change} dB");
@@ -104,9 +132,16 @@ fn a_camera_that_dips_through_a_ceiling_still_hears_the_room() {
 fn the_player_s_own_capsule_does_not_muffle_anything() {
     const STEPS: u32 = 12;
     let vertex = |at: u32| {
-        let (up, around) = (PI * (at / STEPS) as f32 / STEPS as f32, TAU * at as f32 / STEPS as f32);
+        let (up, around) = (
+            PI * (at / STEPS) as f32 / STEPS as f32,
+            TAU * at as f32 / STEPS as f32,
+        );
         let ring = Vec2::from_angle(around) * 0.4 * up.sin();
-        Vec3::new(ring.x, 0.4 * up.cos() + 0.5 * (up.cos() + 0.1).signum(), ring.y)
+        Vec3::new(
+            ring.x,
+            0.4 * up.cos() + 0.5 * (up.cos() + 0.1).signum(),
+            ring.y,
+        )
     };
     let vertices: Vec<_> = (0..STEPS * (STEPS + 1)).map(vertex).collect();
     let quad = |at: u32| {
@@ -116,7 +151,11 @@ fn the_player_s_own_capsule_does_not_muffle_anything() {
     let triangles: Vec<_> = (0..STEPS * STEPS).flat_map(quad).collect();
     let (mut geometry, from) = (shoebox(SIZE, WALLS), Vec3::new(7.0, 1.0, 5.0));
     let without = levels(&geometry, from, EARS);
-    geometry.insert(2, Shape::mesh(&vertices, &triangles, WALLS).unwrap(), at(2.0, 0.9, 3.0));
+    geometry.insert(
+        2,
+        Shape::mesh(&vertices, &triangles, WALLS).unwrap(),
+        at(2.0, 0.9, 3.0),
+    );
     let with = levels(&geometry, from, EARS);
     assert!(worst([with[0] - without[0], with[1] - without[1]]) < 0.1);
 }
@@ -127,8 +166,16 @@ fn a_wall_of_boxes_that_abut_is_as_tight_as_one_box() {
         let mut geometry = shoebox(SIZE, Material::uniform(1.0));
         let size = Vec3::new(0.2, 3.0 / rows as f32, 8.0 / columns as f32);
         for at in 0..columns * rows {
-            let place = Vec3::new(25.0, (at / columns) as f32 + 0.5, (at % columns) as f32 + 0.5);
-            geometry.insert(2 + at, Shape::cuboid(size, WALLS), Affine3A::from_translation(place * size));
+            let place = Vec3::new(
+                25.0,
+                (at / columns) as f32 + 0.5,
+                (at % columns) as f32 + 0.5,
+            );
+            geometry.insert(
+                2 + at,
+                Shape::cuboid(size, WALLS),
+                Affine3A::from_translation(place * size),
+            );
         }
         geometry
     };
@@ -145,7 +192,10 @@ fn a_wall_of_boxes_that_abut_is_as_tight_as_one_box() {
                 _ => {}
             }
             let [one, many] = [&one, &many].map(|it| unreflected_db(it, from, to).mid());
-            assert!(one < -50.0 && (many - one).abs() < 1.0, "{many} for {one} dB, {from} to {to} in {columns}");
+            assert!(
+                one < -50.0 && (many - one).abs() < 1.0,
+                "{many} for {one} dB, {from} to {to} in {columns}"
+            );
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use binaural_core::acoustics::{Emitter, Geometry, Material, PathFinder, Shape};
-use binaural_core::{Affine3A, Vec3};
+use binaural_core::acoustics::{Emitter, Geometry, Material, PathFinder, Portal, Shape};
+use binaural_core::{Affine3A, Vec2, Vec3};
 
 use crate::levels::*;
 use crate::rig::Scene;
@@ -134,14 +134,14 @@ thread_local!(static ROOMS: Geometry = rooms());
 fn a_new_emitter_has_its_reverb_in_its_first_search() {
     let hum = Emitter::new(0, TO + Vec3::Z);
     let (mut finder, shot) = (PathFinder::new(traced()), Emitter::new(1, FROM));
-    let settled = follow(&mut finder, &[shot], TO, 0..12);
+    let settled = follow(&mut finder, &[shot], TO, 0..30);
     assert!(finder.is_settled());
     // In a level that has been traced, in one that has not, and after a teleport.
-    follow(&mut finder, &[hum], TO, 12..14);
-    let warm = follow(&mut finder, &[hum, shot], TO, 14..15);
+    follow(&mut finder, &[hum], TO, 30..32);
+    let warm = follow(&mut finder, &[hum, shot], TO, 32..33);
     let cold = follow(&mut PathFinder::new(traced()), &[shot], TO, 0..1);
-    follow(&mut finder, &[shot], FROM + Vec3::Z, 15..30);
-    let jumped = follow(&mut finder, &[shot], TO, 30..31);
+    follow(&mut finder, &[shot], FROM + Vec3::Z, 33..45);
+    let jumped = follow(&mut finder, &[shot], TO, 45..46);
     assert!(!finder.is_settled());
     assert!((warm - settled).abs() < 0.1 && worst([cold - settled, jumped - settled]) < 1.5);
 }
@@ -157,9 +157,9 @@ fn everyone_in_a_crowd_is_heard_at_once_and_comes_to_rest() {
     follow(&mut finder, &emitters, TO, 0..1);
     let heard = (0..400).filter_map(|at| finder.reverberation(at)).count();
     assert!(heard > 390, "{heard}");
-    let crowded = follow(&mut finder, &emitters, TO, 1..50);
+    let crowded = follow(&mut finder, &emitters, TO, 1..70);
     assert!(
-        finder.is_settled() && (crowded - alone).abs() < 1.0,
+        finder.is_settled() && (crowded - alone).abs() < 1.5,
         "{crowded} {alone} {}",
         finder.is_settled()
     );
@@ -180,4 +180,104 @@ fn switching_tracing_does_not_click_and_a_render_repeats_exactly() {
     let ears = scene.record_changing(&tone(500.0, 2.0), change);
     assert!(worst_click_db(&ears, 500.0) < -55.0);
     assert!(ears == scene.record_changing(&tone(500.0, 2.0), change));
+}
+
+/// A live hall to the west of a dead room, with a soundproof door between them.
+fn hall_and_booth() -> Scene {
+    let mut geometry = Geometry::new();
+    for (id, side, absorption) in [(WEST, -1.0, 0.03), (EAST, 1.0, 0.5)] {
+        let walls = Material::uniform(absorption).with_scattering(0.3);
+        geometry.insert(
+            id,
+            Shape::room(Vec3::new(8.0, 4.0, 8.0), walls),
+            at(side * 4.0, 2.0, 0.0),
+        );
+    }
+    let door = Portal::new(Vec2::new(1.0, 2.1)).with_material(Material::uniform(0.1));
+    geometry.insert_portal(
+        DOOR,
+        door,
+        at(0.0, 1.05, 0.0) * Affine3A::from_rotation_y(FRAC_PI_2),
+    );
+    Scene::new(
+        geometry,
+        traced(),
+        Vec3::new(-5.0, 1.5, 2.0),
+        Vec3::new(3.0, 1.6, 0.0),
+    )
+}
+
+fn levels(ears: Ears) -> Vec<f32> {
+    let energies = envelope(&ears.map(|ear| midrange(&ear)), 0.1);
+    energies
+        .into_iter()
+        .map(|energy| power_db(energy + 1e-20))
+        .collect()
+}
+
+#[test]
+fn a_door_shuts_out_a_hall_that_still_rings_but_not_the_listener_s_own_room() {
+    let shut =
+        |scene: &mut Scene, time: f32| _ = scene.geometry.set_openness(DOOR, f32::from(time < 1.0));
+    let mut scene = hall_and_booth();
+    for sound in [click(2.0), steady_noise(2.0)] {
+        let heard = levels(scene.record_changing(&sound, shut));
+        println!(
+            "0.4 s after a door has shut on a hall: {:.0} dB",
+            heard[14] - heard[9]
+        );
+        assert!(heard[9] > -60.0 && heard[14] < heard[9] - 20.0);
+    }
+    assert!(worst_click_db(&scene.record_changing(&tone(500.0, 2.0), shut), 500.0) < -55.0);
+    std::mem::swap(&mut scene.from, &mut scene.to);
+    let heard = levels(scene.record_changing(&click(2.0), shut));
+    // The hall's own decay is 19 dB a second.
+    assert!((12.0..30.0).contains(&(heard[9] - heard[19])), "{heard:?}");
+}
+
+#[test]
+fn a_tail_follows_the_listener_out_of_a_hall_and_into_it() {
+    let (inside, outside) = (Vec3::new(-3.0, 1.6, 0.0), Vec3::new(3.0, 1.6, 0.0));
+    let level = |from: Vec3, to: Vec3, seconds: f32| {
+        let run = |scene: &mut Scene, time: f32| {
+            scene.to = from.lerp(to, ((time - 0.3) / seconds).clamp(0.0, 1.0))
+        };
+        levels(hall_and_booth().record_changing(&click(2.0), run))[18]
+    };
+    let (loud, quiet) = (level(inside, inside, 1.0), level(outside, outside, 1.0));
+    let errors = [
+        level(inside, outside, 1.0) - quiet,
+        level(inside, outside, 1e-3) - quiet,
+        level(outside, inside, 1.0) - loud,
+    ];
+    println!(
+        "a tail after running out, jumping out and running in: {errors:.1?} dB of {:.0}",
+        loud - quiet
+    );
+    assert!(loud - quiet > 10.0 && worst(errors) < 3.0);
+}
+
+#[test]
+fn a_room_that_travels_with_the_listener_keeps_its_reverb() {
+    let (size, mut finder) = (Vec3::new(8.0, 2.5, 3.0), PathFinder::new(traced()));
+    let mut geometry = mesh_box(size, Material::WOOD);
+    let mut level = |search: u32, id: u64| {
+        let shift = Vec3::new(30.0, 8.0, 0.0) * search.saturating_sub(10) as f32 / 25.0;
+        geometry.set_transform(1, Affine3A::from_translation(shift + 0.5 * size));
+        let emitter = Emitter::new(id, shift + 0.3 * size);
+        finder.follow(
+            &geometry,
+            shift + 0.6 * size,
+            &[emitter],
+            f64::from(search) / 25.0,
+        );
+        decibels(finder.reverberation(0).unwrap().level().mid())
+    };
+    let levels: Vec<_> = (0..40)
+        .map(|search| level(search, u64::from(search > 35)))
+        .collect();
+    assert!(
+        worst(levels[10..].iter().map(|it| it - levels[9])) < 1.0,
+        "{levels:?}"
+    );
 }

@@ -126,7 +126,15 @@ impl Search<'_> {
     }
 
     fn around_edges(&self, ray: &Ray) -> Option<Detour> {
-        let corners = self.level.around_surfaces(ray)?;
+        let over = self.level.traced.then(|| self.level.over_skyline(ray));
+        let over = over.flatten().map(|apex| {
+            let mut corners = Corners::default();
+            corners.push(apex);
+            corners
+        });
+        let length = |corners: &Corners| corners.length(ray.ends[0], ray.ends[1]);
+        let ways = self.level.around_surfaces(ray).into_iter().chain(over);
+        let corners = ways.min_by(|a, b| length(a).total_cmp(&length(b)))?;
         let legs = corners.legs(ray.ends[0], ray.ends[1]);
         let past_boxes = legs.map(|(from, to)| self.level.past_solids(ray, from, to));
         Some(Detour {

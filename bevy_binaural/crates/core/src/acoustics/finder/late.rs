@@ -171,6 +171,7 @@ impl Enclosure {
             // The direct sound, from which the onset counts, typically takes half a flight.
             onset: takeover - 0.5 * flight,
             direction: Vec3::ZERO,
+            change: None,
         }
     }
 }

@@ -25,13 +25,15 @@ pub(super) struct Level<'a> {
     /// Waves in a metre, by band.
     pub wavenumbers: Bands,
     pub diffraction: bool,
-    traced: bool,
+    pub traced: bool,
 }
 
 impl<'a> Level<'a> {
     pub fn new(geometry: &'a Geometry, listener: Vec3A, settings: &PathSettings) -> Self {
         let objects = geometry.objects.values();
-        let objects: Vec<_> = objects.filter(|it| it.is_usable() && !is_player(it, listener)).collect();
+        let objects: Vec<_> = objects
+            .filter(|it| it.is_usable() && !is_player(it, listener))
+            .collect();
         let mut rooms: Vec<_> = (0..objects.len()).collect();
         rooms.retain(|&index| objects[index].shape.is_room);
         rooms.sort_by(|&a, &b| objects[a].volume.total_cmp(&objects[b].volume));

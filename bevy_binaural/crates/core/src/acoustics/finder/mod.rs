@@ -12,6 +12,7 @@ mod occlusion;
 mod reflections;
 mod reflectors;
 mod settings;
+mod skyline;
 mod surfacing;
 mod tracer;
 
@@ -89,7 +90,8 @@ impl PathFinder {
     /// With [tracing](PathSettings::traced) on, this traces to the end, which takes about seven
     /// times as long as a step of [`follow`](Self::follow).
     pub fn find(&mut self, geometry: &Geometry, listener: Vec3, emitters: &[Emitter]) {
-        self.search(geometry, listener, emitters, Effort::Complete);
+        let seconds = self.settings.trace_interval() as f32;
+        self.search(geometry, listener, emitters, (Effort::Complete, seconds));
     }
 
     /// Like [`find`](Self::find), but traces only the rays that are due by `time`, in seconds on
@@ -102,10 +104,24 @@ impl PathFinder {
         let due = (time - self.traced_until) / interval;
         // Frames seldom come at just this interval, so what is early or late is carried over.
         let is_steady = (-0.5..MOST + 0.5).contains(&due);
-        let rounds = if is_steady { (due + 0.25).floor().clamp(0.0, MOST) } else { MOST };
-        self.traced_until = if is_steady { self.traced_until + rounds * interval } else { time };
+        let rounds = if is_steady {
+            (due + 0.25).floor().clamp(0.0, MOST)
+        } else {
+            MOST
+        };
+        self.traced_until = if is_steady {
+            self.traced_until + rounds * interval
+        } else {
+            time
+        };
         let rounds = rounds as usize;
-        self.search(geometry, listener, emitters, Effort::Rounds(rounds));
+        let seconds = (rounds as f64 * interval) as f32;
+        self.search(
+            geometry,
+            listener,
+            emitters,
+            (Effort::Rounds(rounds), seconds),
+        );
     }
 
     /// Whether a further search for the same geometry, listener and emitters would change nothing.
@@ -120,7 +136,7 @@ impl PathFinder {
         geometry: &Geometry,
         listener: Vec3,
         emitters: &[Emitter],
-        effort: Effort,
+        (effort, seconds): (Effort, f32),
     ) {
         self.found.resize_with(emitters.len(), Found::default);
         for found in &mut self.found {
@@ -208,18 +224,19 @@ impl PathFinder {
         let Some(tracer) = &mut self.tracer else {
             return;
         };
+        let speed = settings.speed_of_sound;
+        tracer.follow_anchors(seconds, speed);
         for &(index, emitter, _) in &placed {
-            let (found, distance) = (
-                &mut self.found[index],
-                listener.distance(emitter.position.into()),
-            );
-            let (arrivals, reverb) = tracer.sound_of(emitter, distance, &found.paths, settings);
+            let found = &mut self.found[index];
+            let (arrivals, reverb) =
+                tracer.sound_of((&level, listener), (emitter, &found.paths), speed, effort);
             found.reverberation = reverb.filter(|_| settings.late_reverb);
             // Before the reflections, of which a voice with little room drops the weakest.
             let at = found.paths.len().min(1);
             (found.corners).splice(at..at, arrivals.iter().map(|_| Corners::default()));
             found.paths.splice(at..at, arrivals);
         }
+        self.reverbs.extend(tracer.reverbs());
     }
 
     /// The paths of the emitter at this index in the last search, the direct one first if it is
@@ -245,7 +262,8 @@ impl PathFinder {
         self.tracer.iter().flat_map(|tracer| tracer.hits())
     }
 
-    /// The reverbs that the listener hears, strongest first: at most four.
+    /// The reverbs that the listener hears, strongest first: at most four. With tracing they are
+    /// the places from which sound rings, at most eight, and the renderer needs them all the same.
     pub fn reverbs(&self) -> &[RoomReverb] {
         &self.reverbs
     }

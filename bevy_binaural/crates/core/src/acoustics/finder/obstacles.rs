@@ -33,6 +33,8 @@ pub(super) struct Solid {
     pub part: Option<usize>,
     /// The side whose material counts.
     pub side: usize,
+    /// From the start of the piece to where it enters, in metres.
+    pub distance: f32,
 }
 
 pub(super) enum Obstacle {
@@ -67,6 +69,7 @@ impl Level<'_> {
                     object: index,
                     part,
                     side,
+                    distance: hit.distance,
                 })
             };
             let (mut go_on, mut rounded) = (true, Vec::new());
@@ -138,7 +141,13 @@ pub(super) fn crossings(
     if !object.shape.is_box {
         return mesh.crossings(from, to, visit);
     }
-    let half = mesh.bounds.max;
+    // Solids overlap a little, so that rounding opens no joint between two that abut.
+    let half = mesh.bounds.max
+        + if object.shape.is_room {
+            Vec3A::ZERO
+        } else {
+            0.05 * TOUCHING / object.scale
+        };
     if object.shape.is_room {
         let farthest = (from.abs().max(to.abs()) - half) * object.scale;
         if farthest.cmple(Vec3A::splat(TOUCHING)).all() {

@@ -15,20 +15,30 @@ pub(super) const WALL_DEPTH: f32 = 0.6;
 /// Sound does not get around an obstacle through a gap narrower than this, in metres.
 const GAP: f32 = 0.1;
 
+/// A detour this long, in metres, stands for none.
+const ENCLOSED: f32 = 1e8;
+
 impl Level<'_> {
     /// The energy left after going straight from `from` to `to`, and whether a surface was crossed.
     pub fn transmission(&self, ray: &Ray, from: Vec3A, to: Vec3A) -> (Bands, bool) {
         let mut energy = Bands::splat(1.0);
         let mut walls: Vec<(f32, Bands)> = Vec::new();
-        let mut doors = Vec::new();
+        let (mut doors, mut walled) = (Vec::new(), false);
         self.obstacles(ray, from, to, |obstacle| {
             match obstacle {
                 Obstacle::Surface(hit) => {
                     let shape = &self.objects[hit.object].shape;
                     let material = shape.material(shape.mesh.faces[hit.face].side());
                     walls.push((hit.distance, material.transmission()));
+                    walled = true;
                 }
-                Obstacle::Solid(solid) => energy = energy * self.past(solid, from, to),
+                Obstacle::Solid(solid) => match self.detour(solid, from, to) {
+                    // One that is shut in on all sides is a brick of a wall.
+                    ENCLOSED.. => walls.push((solid.distance, self.through(solid))),
+                    detour => {
+                        energy = energy * self.shadow(detour).zip(self.through(solid), f32::max)
+                    }
+                },
                 Obstacle::Doorway(door) => doors.push(door),
             }
             true
@@ -41,7 +51,7 @@ impl Level<'_> {
         doors.sort_unstable();
         doors.dedup();
         let shut = |energy, &door: &usize| energy * self.doorways[door].transmission;
-        (doors.iter().fold(energy, shut), !walls.is_empty())
+        (doors.iter().fold(energy, shut), walled)
     }
 
     /// Like [`Self::transmission`], but quicker, as any surface ends the path.
@@ -100,13 +110,20 @@ impl Level<'_> {
 
     /// The energy that gets around or through something solid.
     fn past(&self, solid: Solid, from: Vec3A, to: Vec3A) -> Bands {
+        (self.shadow(self.detour(solid, from, to))).zip(self.through(solid), f32::max)
+    }
+
+    fn through(&self, solid: Solid) -> Bands {
         let shape = &self.objects[solid.object].shape;
-        let detour = match solid.part {
+        shape.material(solid.side).transmission()
+    }
+
+    /// In metres.
+    fn detour(&self, solid: Solid, from: Vec3A, to: Vec3A) -> f32 {
+        match solid.part {
             Some(part) => self.around_part(solid.object, part, from, to),
             None => self.around_solid_box(solid.object, from, to),
-        };
-        self.shadow(detour)
-            .zip(shape.material(solid.side).transmission(), f32::max)
+        }
     }
 
     /// The detour around a box that the piece passes through, in metres.

@@ -2,14 +2,14 @@
 
 use glam::{Quat, Vec3};
 
-use super::burst::Burst;
 use super::crossover::{Crossover, crossover};
-use super::{LAYERS, Pair, TAILS, WINDOW_EDGES, WINDOWS, Weights};
+use super::layer::Layer;
+use super::ledger::Ledger;
+use super::{LAYERS, Pair, Sender, Weights};
 use crate::acoustics::Bands;
-use crate::reverb::ears::{Ears, add_middle_and_side};
-use crate::reverb::feed::Feed;
-use crate::reverb::network::{Network, transpose};
-use crate::reverb::{LINES, SILENCE, SIXTY_DB};
+use crate::reverb::ears::Ears;
+use crate::reverb::network::transpose;
+use crate::reverb::{RoomReverb, SILENCE};
 use crate::simd::{Aligned, Lanes};
 use crate::smoothing::{Smoothed, rate};
 use crate::{BLOCK, Block};
@@ -22,13 +22,11 @@ const RINGING: f32 = 0.1;
 const MEMORY: f32 = 0.25;
 const SMOOTHING: f32 = 0.03;
 
-/// A tail builds up over this share of its start, to either side of it.
-const BUILD_UP: f32 = 0.15;
-
 pub(crate) struct LayerBank {
     interval: f32,
     inputs: Vec<Input>,
     layers: Vec<Layer>,
+    ledger: Ledger,
     ears: Ears,
     /// The energy that was sent lately, and its sum with the senders' directions.
     sent: (f32, Vec3),
@@ -41,17 +39,6 @@ struct Input {
     crossover: Crossover,
     /// Until the crossover has rung out.
     blocks_left: usize,
-}
-
-struct Layer {
-    response: Response,
-    /// Until the layer stops running, unless more is heard.
-    blocks_left: usize,
-}
-
-enum Response {
-    Burst(Burst),
-    Tail(Box<(Feed, Network)>),
 }
 
 impl LayerBank {
@@ -71,15 +58,23 @@ impl LayerBank {
             interval: BLOCK as f32 / sample_rate,
             inputs: inputs.collect(),
             layers,
+            ledger: Ledger::new(BLOCK as f32 / sample_rate),
             ears,
             sent: (0.0, Vec3::ZERO),
             direction: Smoothed::new(Vec3::ZERO),
         }
     }
 
-    /// Adds a block of dry sound, with weights that ramp `from` `to`. Its reverb leans to `direction`.
+    /// Turns what rings from the anchors among `reverbs` up or down, as far as they have changed.
+    pub fn follow(&mut self, reverbs: &[RoomReverb]) {
+        for (layer, change) in self.layers.iter_mut().zip(self.ledger.follow(reverbs)) {
+            layer.turn(change);
+        }
+    }
+
+    /// Adds a block of dry sound, with weights that ramp `from` `to`.
     #[inline(always)]
-    pub fn send<V: Lanes>(&mut self, dry: &Block, [from, to]: [&Weights; 2], direction: Vec3) {
+    pub fn send<V: Lanes>(&mut self, dry: &Block, [from, to]: [&Weights; 2], sender: Sender) {
         let mut squares = V::splat(0.0);
         for samples in dry.chunks_exact(V::WIDTH) {
             squares = V::load(samples).fma(V::load(samples), squares);
@@ -90,11 +85,15 @@ impl LayerBank {
             return;
         }
         let mut energy = 0.0;
+        let bands = to.as_flattened().chunks(Bands::COUNT);
+        for (stored, bands) in self.ledger.stored(sender.anchor).iter_mut().zip(bands) {
+            let sent = power * (bands[1] * bands[1] + bands[3] * bands[3]);
+            (*stored, energy) = (*stored + sent, energy + sent);
+        }
         for ((input, from), to) in self.inputs.iter_mut().zip(from).zip(to) {
             if *from == [0.0; LANES] && *to == [0.0; LANES] {
                 continue;
             }
-            energy += power * (to[3] * to[3] + to[LANES / 2 + 3] * to[LANES / 2 + 3]);
             input.blocks_left = (RINGING / self.interval) as usize + 1;
             for lane in (0..LANES).step_by(V::WIDTH) {
                 let start = V::load(&from[lane..]);
@@ -106,7 +105,10 @@ impl LayerBank {
                 }
             }
         }
-        self.sent = (self.sent.0 + energy, self.sent.1 + direction * energy);
+        self.sent = (
+            self.sent.0 + energy,
+            self.sent.1 + sender.direction * energy,
+        );
     }
 
     /// Adds a block of reverb to `out` and clears the inputs. Returns the direction that it leans
@@ -120,7 +122,7 @@ impl LayerBank {
     ) -> Vec3 {
         if self.sent.0 > 1e-20 {
             let lean = self.sent.1 / self.sent.0;
-            if self.layers.iter().all(|layer| layer.blocks_left == 0) {
+            if self.layers.iter().all(|layer| !layer.is_ringing()) {
                 self.direction = Smoothed::new(lean);
             }
             self.direction.step(lean, rate(self.interval, SMOOTHING));
@@ -128,7 +130,9 @@ impl LayerBank {
         let kept = 1.0 - rate(self.interval, MEMORY);
         self.sent = (self.sent.0 * kept, self.sent.1 * kept);
 
-        let mut sums = [[0.0; BLOCK]; 2];
+        self.ledger.fade();
+
+        let (mut sums, step) = ([[0.0; BLOCK]; 2], rate(self.interval, 0.5 * SMOOTHING));
         for (input, layers) in self.inputs.iter_mut().zip(self.layers.chunks_mut(2)) {
             let mut signals = [[0.0; BLOCK]; 2];
             let is_fed = input.blocks_left > 0;
@@ -137,8 +141,8 @@ impl LayerBank {
             }
             for (layer, signal) in layers.iter_mut().zip(&signals) {
                 let is_fed = is_fed && signal.iter().any(|sample| sample.abs() > 0.01 * SILENCE);
-                if is_fed || layer.blocks_left > 0 {
-                    layer.process::<V>(signal, is_fed, &mut sums);
+                if is_fed || layer.is_ringing() {
+                    layer.process::<V>(signal, is_fed, step, &mut sums);
                 }
             }
         }
@@ -150,7 +154,7 @@ impl LayerBank {
     /// Whether anything has been sent that has not died away.
     pub fn is_ringing(&self) -> bool {
         self.inputs.iter().any(|input| input.blocks_left > 0)
-            || self.layers.iter().any(|layer| layer.blocks_left > 0)
+            || self.layers.iter().any(|layer| layer.is_ringing())
     }
 }
 
@@ -179,56 +183,5 @@ impl Input {
                 }
             }
         }
-    }
-}
-
-impl Layer {
-    /// The layer, and the gains that give each of its octaves the energy that the ears expect.
-    fn new(sample_rate: f32, index: usize) -> (Self, Bands) {
-        let (response, gains) = if index < WINDOWS {
-            let (burst, gains) =
-                Burst::new(sample_rate, WINDOW_EDGES[index], WINDOW_EDGES[index + 1]);
-            (Response::Burst(burst), gains * (LINES as f32).sqrt())
-        } else {
-            let (start, decay) = TAILS[index - WINDOWS];
-            let network = Network::flat(sample_rate, decay);
-            let longest = network.lengths()[LINES - 1] as f32 / sample_rate;
-            let mut feed = Feed::new(sample_rate, start * (1.0 + BUILD_UP) + longest, BUILD_UP);
-            feed.arrange(network.lengths(), start, decay, index as u64);
-            let gains = Bands::splat((2.0 * SIXTY_DB / decay).sqrt());
-            (Response::Tail(Box::new((feed, network))), gains)
-        };
-        let blocks_left = 0;
-        (
-            Self {
-                response,
-                blocks_left,
-            },
-            gains,
-        )
-    }
-
-    /// Adds a block to the middle and the side signal.
-    #[inline(always)]
-    fn process<V: Lanes>(&mut self, input: &Block, is_fed: bool, sums: &mut [Block; 2]) {
-        let (blocks, is_heard) = match &mut self.response {
-            Response::Burst(burst) => {
-                burst.process::<V>(input, sums);
-                (burst.blocks(), false)
-            }
-            Response::Tail(tail) => {
-                let (feed, network) = &mut **tail;
-                let mut lines = Aligned([[0.0; BLOCK]; LINES]);
-                network.read::<V>(&mut lines);
-                feed.process::<V>(*input, [1.0; 2], &mut lines);
-                network.write(&lines);
-                (feed.blocks(), add_middle_and_side(&lines, sums) > SILENCE)
-            }
-        };
-        self.blocks_left = if is_fed || is_heard {
-            blocks
-        } else {
-            self.blocks_left.saturating_sub(1)
-        };
     }
 }

@@ -59,6 +59,11 @@ impl Burst {
         (burst, (left + right).map(|both| (2.0 / both).sqrt()))
     }
 
+    /// Multiplies the sound that is in here.
+    pub fn scale(&mut self, gain: f32) {
+        self.history.scale(gain);
+    }
+
     /// The longest that sound can stay in here, in blocks.
     pub fn blocks(&self) -> usize {
         self.history.reach() / BLOCK + 2

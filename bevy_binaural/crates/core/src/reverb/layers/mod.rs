@@ -1,10 +1,12 @@
 //! Traced reverb. Every emitter's is a weighted sum of the same few responses, its *layers*: bursts
 //! of noise that fill windows of the first 0.32 s, and tails with a ladder of decay times. The
-//! weights are by octave. Nothing that is shared ever changes, so no emitter disturbs another's tail.
+//! weights are by octave. The responses never change, so no emitter bends another's decay.
 
 mod bank;
 mod burst;
 mod crossover;
+mod layer;
+mod ledger;
 
 use glam::Vec3;
 
@@ -35,6 +37,12 @@ pub(crate) const TAILS: [(f32, f32); LAYERS - WINDOWS] = [
 /// The windows, then the tails.
 pub(crate) const LAYERS: usize = 18;
 
+/// The first layer that lasts long enough to be turned up or down while it rings.
+const FIRST_LATE: usize = 4;
+
+/// The most places whose sound is followed while it rings.
+pub(crate) const ANCHORS: usize = 8;
+
 /// The bands of two layers, which share a vector.
 pub(crate) type Pair = [f32; 2 * Bands::COUNT];
 pub(crate) type Weights = [Pair; LAYERS / 2];
@@ -49,7 +57,16 @@ pub struct Reverberation {
     energy: Bands,
     decay: Bands,
     pub(crate) lag: f32,
-    pub(crate) direction: Vec3,
+    late: f32,
+    pub(crate) sender: Sender,
+}
+
+/// Where a reverb comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Sender {
+    pub direction: Vec3,
+    /// The id of the place that is traced on while it rings.
+    pub anchor: Option<u64>,
 }
 
 impl Reverberation {
@@ -65,8 +82,20 @@ impl Reverberation {
             energy: energies.iter().fold(Bands::default(), |a, &b| a + b),
             decay,
             lag,
-            direction,
+            late: (energies[FIRST_LATE..]
+                .iter()
+                .map(|energy| energy.0[..6].iter().sum::<f32>() / 6.0))
+            .sum(),
+            sender: Sender {
+                direction,
+                anchor: None,
+            },
         }
+    }
+
+    /// The energy after the first 80 ms, as a mean from 125 Hz to 4 kHz.
+    pub(crate) fn late_energy(&self) -> f32 {
+        self.late
     }
 
     /// The amplitude for a steady emitter, against its direct sound at 1 m.
@@ -86,6 +115,6 @@ impl Reverberation {
 
     /// Where it comes from, in world axes: of length 1 from one direction, and 0 from all around.
     pub fn direction(&self) -> Vec3 {
-        self.direction
+        self.sender.direction
     }
 }

@@ -112,22 +112,6 @@ impl<'a> Caster<'a> {
         })
     }
 
-    /// A point just off the floor, or the room's wall, that `point` lies on.
-    pub fn off_surfaces(&self, point: Vec3A) -> Vec3A {
-        const CLEAR: f32 = 0.02;
-        let touches = |axis: Vec3A| {
-            let reach = axis * 2.0 * TOUCHING;
-            !self.is_clear(point - reach, point + reach, &[])
-        };
-        if !Vec3A::AXES.into_iter().any(touches) {
-            return point;
-        }
-        let room = self.level.room_at(point);
-        let middle = room.map(|room| self.level.objects[room].bounds.centre());
-        let away = middle.map_or(Vec3A::Y, |middle| (middle - point).signum());
-        point + away * CLEAR
-    }
-
     /// The objects around `point` that `holds` it by its own account.
     pub fn around(&self, point: Vec3A, holds: impl Fn(&Object) -> bool) -> Vec<usize> {
         let mut found = Vec::new();

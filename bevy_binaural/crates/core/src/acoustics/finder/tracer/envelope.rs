@@ -54,7 +54,7 @@ pub(super) struct Arrival {
 }
 
 /// Sums over the samples in a stretch of time. The last four weigh each by its audible energy.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Stretch {
     energy: Bands,
     weight: f32,
@@ -91,6 +91,7 @@ impl Stretch {
     }
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Envelope {
     /// How much longer than the straight line the way of the first sound is, in metres.
     pub onset: f32,
@@ -123,6 +124,29 @@ impl Envelope {
             stretch.lag += sample.lag * weight;
         }
         Some(Self { onset, stretches })
+    }
+
+    /// Keeps the level, but goes only part of the way from the shape `before`, unless the level has
+    /// changed much. Each layer has a phase of its own, so the shape's chance changes would make a
+    /// tone rough. Returns the share of the way that was gone.
+    pub fn ease_from(&mut self, before: &Self) -> f32 {
+        const LEAST: f32 = 0.15;
+        let totals = |it: &Self| {
+            let energy = (it.stretches.iter()).fold(Bands::splat(1e-30), |sum, it| sum + it.energy);
+            (energy, it.stretches.iter().map(|it| it.weight).sum::<f32>())
+        };
+        let ((energy, weight), (old_energy, old_weight)) = (totals(self), totals(before));
+        let new = (LEAST + (audible(energy) / audible(old_energy)).ln().powi(2)).min(1.0);
+        let (by_band, scale) = (energy.zip(old_energy, |a, b| a / b), weight / old_weight);
+        let old = (1.0 - new) * scale;
+        for (now, then) in self.stretches.iter_mut().zip(&before.stretches) {
+            now.energy = now.energy * new + then.energy * by_band * (1.0 - new);
+            now.weight = now.weight * new + then.weight * old;
+            now.squares = now.squares * new + then.squares * old * scale;
+            now.heading = now.heading * new + then.heading * old;
+            now.lag = now.lag * new + then.lag * old;
+        }
+        new
     }
 
     pub fn energies(&self) -> [Bands; STRETCHES] {

@@ -80,7 +80,7 @@ impl Ball {
             .doorways
             .iter()
             .find(|door| door.contains(emitter));
-        let centre = caster.off_surfaces(door.map_or(emitter, |door| door.step_out(emitter)));
+        let centre = door.map_or(emitter, |door| door.step_out(emitter));
         let body = caster.around(centre, |object: &Object| {
             object.is_solid_box() && object.contains(centre) || caster.level.is_body(object, centre)
         });

@@ -36,7 +36,9 @@ pub(super) struct Heard {
     pub is_outdated: bool,
     /// Names the image sources that were left out of it.
     images: u64,
-    onset: Option<f32>,
+    /// With its arrivals still in it, and the share of its shape that is of older harvests.
+    envelope: Option<Envelope>,
+    lagging: f32,
     arrivals: Vec<Arrival>,
     pub reverberation: Option<Reverberation>,
 }
@@ -53,15 +55,23 @@ impl Heard {
         (harvests.flat_map(|it| &it.samples)).any(|sample| sample.image.is_some())
     }
 
+    /// Whether the sound has caught up with the harvests.
+    pub fn is_settled(&self) -> bool {
+        self.lagging < 0.1
+    }
+
     /// Works out the sound of the rays that none of these `paths` stands for.
-    pub fn update(&mut self, paths: &[Path], speed: f32) {
+    /// It takes on a new shape `at_once`, or over some searches.
+    pub fn update(&mut self, paths: &[Path], speed: f32, at_once: bool) {
         let mirrors = paths.iter().filter_map(|path| match path.route {
             Route::Mirrored(mirror) => Some((path.id, mirror)),
             _ => None,
         });
         let images = (mirrors.clone()).fold(0, |all: u64, (id, _)| all.wrapping_add(id));
         let is_same = std::mem::replace(&mut self.images, images) == images;
-        if !std::mem::take(&mut self.is_outdated) && is_same {
+        if std::mem::take(&mut self.is_outdated) || !is_same {
+            self.lagging = 1.0;
+        } else if self.is_settled() {
             return;
         }
         let mirrors: Vec<Affine3A> = mirrors.map(|(_, mirror)| mirror).collect();
@@ -79,8 +89,13 @@ impl Heard {
             rounds += 1.0;
         }
         let before = std::mem::take(&mut self.arrivals);
-        let envelope = Envelope::new(&samples, 1.0 / rounds, speed, self.onset);
-        (self.onset, self.reverberation) = (envelope.as_ref().map(|it| it.onset), None);
+        let onset = self.envelope.as_ref().map(|it| it.onset);
+        let mut envelope = Envelope::new(&samples, 1.0 / rounds, speed, onset);
+        self.lagging *= match (&mut envelope, &self.envelope) {
+            (Some(now), Some(before)) if !at_once => 1.0 - now.ease_from(before),
+            _ => 0.0,
+        };
+        (self.envelope, self.reverberation) = (envelope.clone(), None);
         let Some(mut envelope) = envelope else { return };
         self.arrivals = envelope.take_arrivals(speed);
         self.arrivals.retain(|it| audible(it.energy) > FAINTEST);

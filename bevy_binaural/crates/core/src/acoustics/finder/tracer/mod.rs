@@ -4,6 +4,7 @@
 //! kept. Each emitter gathers the rays that pass it. A round that is traced again has the same
 //! random numbers, so what has not changed gives the same result, and nothing wanders.
 
+mod anchors;
 mod caster;
 mod directions;
 mod envelope;
@@ -14,10 +15,12 @@ mod index;
 mod rays;
 mod round;
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use glam::{Affine3A, Vec3, Vec3A};
 
+use self::anchors::Anchors;
 use self::caster::Caster;
 use self::gather::Gatherer;
 use self::heard::Heard;
@@ -28,7 +31,7 @@ use super::level::Level;
 use super::reflectors::FaceSide;
 use super::{Emitter, PathSettings};
 use crate::acoustics::{Bands, Geometry, Path, Portal};
-use crate::reverb::Reverberation;
+use crate::reverb::{Reverberation, RoomReverb};
 
 /// The rounds that are kept. A change has been heard in full when all have been traced again.
 const ROUNDS: usize = 7;
@@ -45,6 +48,9 @@ const SAMPLES_EACH: (usize, usize) = (32, 512);
 /// After a step this long, in metres, what was traced before is of no more use.
 const JUMP: f32 = 4.0;
 
+/// Nothing more is gathered from a round once the listener is this many metres from where it began.
+const STRAYED: f32 = 1.0;
+
 #[derive(Debug, Default)]
 pub(super) struct Tracer {
     index: Index,
@@ -53,6 +59,9 @@ pub(super) struct Tracer {
     /// By the emitter's id.
     heard: BTreeMap<u64, Heard>,
     gatherer: Gatherer,
+    anchors: Anchors,
+    /// How far the listener has moved since the last search, in metres.
+    moved: f32,
     /// What the rays depend on, besides the objects, and a count of the changes to either.
     surroundings: Option<Surroundings>,
     epoch: u64,
@@ -87,7 +96,7 @@ fn is_same(a: &Emitter, b: &Emitter) -> bool {
 impl Tracer {
     /// Whether another search with the same question would give the same answer.
     pub fn is_settled(&self) -> bool {
-        self.is_settled
+        self.is_settled && self.anchors.is_settled() && self.heard.values().all(Heard::is_settled)
     }
 
     /// Brings rounds up to date, the oldest first.
@@ -108,7 +117,8 @@ impl Tracer {
         let changed = self.index.update(&level.objects) || self.surroundings.as_ref() != Some(&now);
         self.epoch += u64::from(changed);
         let before = self.surroundings.replace(now);
-        if before.is_some_and(|before| before.listener.distance(listener) > JUMP) {
+        self.moved = before.map_or(0.0, |before| before.listener.distance(listener));
+        if self.moved > JUMP {
             self.rounds.iter_mut().for_each(|round| round.rays = 0);
             self.heard.clear();
         }
@@ -155,12 +165,14 @@ impl Tracer {
         effort: Effort,
     ) {
         let listener = (self.surroundings.as_ref()).map_or(Vec3A::ZERO, |it| it.listener);
-        let mut waiting = Vec::new();
-        for &emitter in emitters {
+        let (mut waiting, anchors) = (Vec::new(), Vec::from_iter(self.anchors.emitters()));
+        for emitter in emitters.iter().copied().chain(&anchors) {
             let (heard, position) = (self.heard.entry(emitter.id).or_default(), emitter.position);
             let (before, _) = std::mem::replace(&mut heard.seen, (position.into(), self.searches));
             if before.distance(position.into()) > JUMP {
-                heard.harvests.iter_mut().for_each(|it| it.of = None);
+                let seen = heard.seen;
+                *heard = Heard::default();
+                heard.seen = seen;
             }
             if stale(heard, &self.rounds, emitter).next().is_some() {
                 let is_new = heard.harvests.iter().all(|it| it.of.is_none());
@@ -191,8 +203,14 @@ impl Tracer {
             };
             let heard = self.heard.entry(emitter.id).or_default();
             for _ in 0..count {
-                let stale = stale(heard, &self.rounds, emitter);
-                let age = |&at: &usize| (heard.harvests[at].search, self.rounds[at].serial);
+                // Walls that travel with the listener have left the older rounds behind.
+                let is_near = |&at: &usize| self.rounds[at].listener.distance(listener) < STRAYED;
+                let stale = stale(heard, &self.rounds, emitter).filter(is_near);
+                let age = |&at: &usize| {
+                    let (harvest, serial) = (&heard.harvests[at], self.rounds[at].serial);
+                    let is_known = harvest.of.is_some_and(|of| of.0 == serial);
+                    (is_known.then_some(harvest.search), Reverse(serial))
+                };
                 let Some(at) = stale.min_by_key(age) else {
                     break;
                 };
@@ -219,20 +237,39 @@ impl Tracer {
             || Caster { level, index }.is_clear(listener, emitter.position.into(), &[])
     }
 
+    /// Follows what still rings, `seconds` after the last search.
+    pub fn follow_anchors(&mut self, seconds: f32, speed: f32) {
+        let newest = self.rounds.iter().max_by_key(|round| round.serial);
+        let nearby = newest.map_or(0.0, |it| speed * it.rays as f32 / it.lifetimes.max(1.0));
+        let metres = if self.moved > JUMP { 1e3 } else { self.moved };
+        self.anchors.advance((seconds, metres), nearby, |anchor| {
+            let heard = self.heard.get_mut(&anchor.id)?;
+            heard.update(&[], speed, true);
+            Some(heard.reverberation.map_or(0.0, |it| it.late_energy()))
+        });
+    }
+
+    /// The places from which sound rings.
+    pub fn reverbs(&self) -> impl Iterator<Item = RoomReverb> {
+        self.anchors.reverbs()
+    }
+
     /// The emitter's arrivals and its reverb, without the sound that its `paths` already carry.
     pub fn sound_of(
         &mut self,
-        emitter: &Emitter,
-        distance: f32,
-        paths: &[Path],
-        settings: &PathSettings,
+        (level, listener): (&Level, Vec3A),
+        (emitter, paths): (&Emitter, &[Path]),
+        speed: f32,
+        effort: Effort,
     ) -> (Vec<Path>, Option<Reverberation>) {
-        let heard = self.heard.entry(emitter.id).or_default();
-        heard.update(paths, settings.speed_of_sound);
-        (
-            heard.paths(distance, self.air).collect(),
-            heard.reverberation,
-        )
+        let (heard, index) = (self.heard.entry(emitter.id).or_default(), &self.index);
+        heard.update(paths, speed, effort == Effort::Complete);
+        let mut reverb = heard.reverberation;
+        if let Some(reverb) = &mut reverb {
+            reverb.sender.anchor = self.anchors.hold(Caster { level, index }, emitter, reverb);
+        }
+        let distance = listener.distance(emitter.position.into());
+        (heard.paths(distance, self.air).collect(), reverb)
     }
 
     /// Where the rays have left a surface, with their share of the energy.

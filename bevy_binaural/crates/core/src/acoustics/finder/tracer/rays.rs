@@ -87,7 +87,7 @@ impl<'a> Tracing<'a> {
         seed: u32,
         casts: usize,
     ) {
-        let (level, origin) = (caster.level, caster.off_surfaces(round.listener));
+        let (level, origin) = (caster.level, round.listener);
         let mut rooms = level.rooms.iter().map(|&room| level.objects[room]);
         let mut tracing = Self {
             caster,
@@ -132,7 +132,7 @@ impl<'a> Tracing<'a> {
             // Rays thin out more slowly than they fade, so that the late sound still has many.
             let left = worth(ray.energy.0[..6].iter().fold(0.0, |a, &b| b.max(a)))
                 * (EARLY_LIFE / ray.bounces as f32).clamp(0.5, 1.0)
- * (LONG_LIFE / ray.bounces as f32).min(1.0);
+                * (LONG_LIFE / ray.bounces as f32).min(1.0);
             if left < ray.life {
                 return;
             }
@@ -151,6 +151,7 @@ impl<'a> Tracing<'a> {
                 (self.round).push(ray.origin, ray.direction, length, ray.travelled, leg);
             }
             let Some((hit, door)) = hit else { return };
+            self.round.lifetimes += length * energy.mid();
             let mut surface = self.caster.surface(&hit, ray.direction);
             surface.material = door.unwrap_or(surface.material);
             self.survey(&ray, &hit, &surface);

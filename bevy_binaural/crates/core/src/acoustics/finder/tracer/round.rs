@@ -14,6 +14,8 @@ pub(super) struct Round {
     pub epoch: u64,
     pub listener: Vec3A,
     pub rays: u32,
+    /// The sum over the legs that end on a surface of their length in metres times their energy.
+    pub lifetimes: f32,
     /// Faces that gave mirror reflections, and what each is worth.
     pub faces: Vec<(FaceSide, f32)>,
     groups: Vec<Courses>,
@@ -53,6 +55,7 @@ struct Courses {
 impl Round {
     pub fn restart(&mut self, serial: u64, epoch: u64, listener: Vec3A) {
         (self.serial, self.epoch, self.listener, self.rays) = (serial, epoch, listener, 0);
+        self.lifetimes = 0.0;
         self.faces.clear();
         self.groups.clear();
         self.legs.clear();

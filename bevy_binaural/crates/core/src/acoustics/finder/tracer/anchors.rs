@@ -1,0 +1,137 @@
+//! Sound that already rings somewhere, while the listener moves and doors close.
+//!
+//! An emitter's reverb is weighted as the sound leaves it. So the places of the loudest emitters are
+//! traced on as *anchors*, even after those have ended or moved away, and the renderer turns what
+//! still rings from each up or down as it is heard better or worse.
+
+use std::f32::consts::LN_10;
+
+use glam::Vec3A;
+
+use super::caster::Caster;
+use crate::acoustics::Emitter;
+use crate::reverb::{ANCHORS, Reverberation, RoomReverb};
+
+/// An anchor stands for the emitters that it sees within this distance, in metres.
+const RANGE: f32 = 5.0;
+
+/// Sound that dies away sooner than this, in seconds for 60 dB, needs no anchor.
+const SHORT: f32 = 0.4;
+
+/// Changes are followed by this many nepers for each metre that the listener moves, however live
+/// the listener's own surroundings are.
+const PER_METRE: f32 = 3.0;
+
+/// A difference within this many nepers may be chance.
+const CHANCE: f32 = 0.7;
+
+/// Where nothing is heard, the late energy counts as this.
+const NOTHING: f32 = 1e-12;
+
+#[derive(Debug, Default)]
+pub(super) struct Anchors {
+    anchors: Vec<Anchor>,
+    made: u64,
+}
+
+#[derive(Debug)]
+struct Anchor {
+    /// A silent one, whose id counts down from the largest.
+    emitter: Emitter,
+    /// The energy that may still ring, by the emitters' loudness, against what it was at its peak.
+    ringing: f32,
+    peak: f32,
+    /// How fast that fades, in nepers a second.
+    fading: f32,
+    /// The logarithm of the late energy from there, once it is known.
+    late: Option<f32>,
+    /// In nepers: the change that has been passed on, and what is still to be.
+    change: f32,
+    owed: f32,
+}
+
+impl Anchors {
+    /// The anchors, to be traced beside the real emitters.
+    pub fn emitters(&self) -> impl Iterator<Item = Emitter> {
+        self.anchors.iter().map(|anchor| anchor.emitter)
+    }
+
+    /// Whether no change is left to pass on.
+    pub fn is_settled(&self) -> bool {
+        (self.anchors.iter()).all(|anchor| anchor.late.is_some() && anchor.owed.abs() <= CHANCE)
+    }
+
+    /// Lets `seconds` pass, in which the listener has moved by `metres`. The sound around the
+    /// listener fades by `nearby` nepers a second. `late` gives an anchor's late energy now.
+    pub fn advance(
+        &mut self,
+        (seconds, metres): (f32, f32),
+        nearby: f32,
+        mut late: impl FnMut(&Emitter) -> Option<f32>,
+    ) {
+        self.anchors.retain_mut(|anchor| {
+            if let Some(now) = late(&anchor.emitter).map(|energy| energy.max(NOTHING).ln()) {
+                anchor.owed += now - anchor.late.replace(now).unwrap_or(now);
+            }
+            // What has already come into the listener's room rings on there behind a shut door.
+            let fall = (nearby - anchor.fading).max(0.0) * seconds + PER_METRE * metres;
+            let paid = anchor.owed.max(-fall);
+            (anchor.change, anchor.owed) = (anchor.change + paid, anchor.owed - paid);
+            if anchor.owed < -CHANCE {
+                anchor.owed = (anchor.owed + anchor.fading * seconds).min(-CHANCE);
+            }
+            anchor.ringing *= (paid - anchor.fading * seconds).exp();
+            anchor.peak = anchor.peak.max(anchor.ringing);
+            anchor.ringing > 1e-6 * anchor.peak
+        });
+    }
+
+    /// The id of the anchor for an emitter with this `reverb`, unless louder sounds need them all.
+    pub fn hold(
+        &mut self,
+        caster: Caster,
+        emitter: &Emitter,
+        reverb: &Reverberation,
+    ) -> Option<u64> {
+        let (position, decay) = (Vec3A::from(emitter.position), reverb.decay().mid());
+        let ringing = reverb.late_energy() * emitter.loudness.powi(2);
+        if decay < SHORT || !ringing.is_normal() {
+            return None;
+        }
+        let stands_for = |anchor: &Anchor| {
+            let place = Vec3A::from(anchor.emitter.position);
+            place.distance(position) < RANGE && caster.is_clear(place, position, &[])
+        };
+        let index = self.anchors.iter().position(stands_for).or_else(|| {
+            if self.anchors.len() == ANCHORS {
+                let ranked = self.anchors.iter().map(|it| it.ringing).zip(0..);
+                let (least, index) = ranked.min_by(|a, b| a.0.total_cmp(&b.0))?;
+                // A margin, so that two emitters do not take an anchor from each other in turn.
+                (ringing > 2.0 * least).then(|| self.anchors.swap_remove(index))?;
+            }
+            self.made += 1;
+            self.anchors.push(Anchor {
+                emitter: Emitter::new(u64::MAX - self.made, emitter.position),
+                ringing,
+                peak: ringing,
+                fading: 0.0,
+                late: None,
+                change: 0.0,
+                owed: 0.0,
+            });
+            Some(self.anchors.len() - 1)
+        })?;
+        let anchor = &mut self.anchors[index];
+        if ringing >= anchor.ringing {
+            (anchor.ringing, anchor.peak, anchor.fading) = (ringing, ringing, 6.0 * LN_10 / decay);
+        }
+        Some(anchor.emitter.id)
+    }
+
+    /// For the renderer.
+    pub fn reverbs(&self) -> impl Iterator<Item = RoomReverb> {
+        let decay = |anchor: &Anchor| 6.0 * LN_10 / anchor.fading;
+        (self.anchors.iter())
+            .map(move |it| RoomReverb::anchored(it.emitter.id, decay(it), it.ringing, it.change))
+    }
+}
