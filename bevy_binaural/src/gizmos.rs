@@ -27,7 +27,7 @@ pub struct BinauralGizmos {
     /// range is a ring, and a directional emitter has an arrow.
     pub emitters: bool,
     /// The paths to the listener: direct in green and the rest in blue, fainter as they are weaker.
-    /// Traced sound is a red arrow from the direction in which it arrives.
+    /// Traced sound is a red ring in the direction from which it arrives, with a line to its emitter.
     pub paths: bool,
     /// Rooms, boxes and panels in violet, and portals in yellow.
     pub geometry: bool,
@@ -99,6 +99,8 @@ fn order_sketch(show: Res<BinauralGizmos>, mut search: ResMut<PathSearch>) {
 fn draw_paths(mut gizmos: Gizmos, settings: Res<BinauralSettings>, search: Res<PathSearch>) {
     /// Lines that end in the camera itself would each be seen as a dot.
     const BELOW_EARS: Vec3 = Vec3::new(0.0, -0.3, 0.0);
+    /// In metres: near enough that walls seldom hide it.
+    const RING_DISTANCE: f32 = 1.0;
     let (space, sketch) = (settings.space(), search.sketch());
     for (points, gain) in &sketch.paths {
         let colour = if points.len() == 2 { HEARD } else { REFLECTED };
@@ -109,9 +111,13 @@ fn draw_paths(mut gizmos: Gizmos, settings: Res<BinauralSettings>, search: Res<P
         let points = points.into_iter().map(|point| space.to_world(point));
         gizmos.linestrip(points, colour.with_alpha(gain.clamp(0.1, 1.0)));
     }
-    for &(listener, direction, gain) in &sketch.arrivals {
-        let at = |metres: f32| space.to_world(listener + BELOW_EARS + metres * direction);
-        gizmos.arrow(at(2.5), at(1.0), TRACED.with_alpha(gain.clamp(0.4, 1.0)));
+    for &([emitter, listener], direction, gain) in &sketch.arrivals {
+        let centre = space.to_world(listener + RING_DISTANCE * direction);
+        let facing =
+            Quat::from_rotation_arc(Vec3::Z, space.to_world(direction).normalize_or(Vec3::Z));
+        let radius = space.to_world(Vec3::X).length() * 0.05 * gain.sqrt().clamp(0.2, 1.5);
+        gizmos.circle(Isometry3d::new(centre, facing), radius, TRACED);
+        gizmos.line(centre, space.to_world(emitter), TRACED.with_alpha(0.25));
     }
 }
 

@@ -3,8 +3,9 @@
 use bevy::math::Vec3;
 use binaural_core::acoustics::{Emitter, PathFinder, Route};
 
-/// The most ray hits that are kept.
+/// The most ray hits that are kept, and the least energy of one (-30 dB).
 const HITS: usize = 3000;
+const FAINTEST: f32 = 1e-3;
 
 /// What is to be sketched.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -18,8 +19,8 @@ pub(crate) struct Drawn {
 pub(crate) struct Sketch {
     /// Each path's points from the emitter to the listener, and its gain.
     pub paths: Vec<(Vec<Vec3>, f32)>,
-    /// For each traced path, the listener, the direction from there, and its gain.
-    pub arrivals: Vec<(Vec3, Vec3, f32)>,
+    /// For each traced path, the emitter, the listener, the direction from there, and its gain.
+    pub arrivals: Vec<([Vec3; 2], Vec3, f32)>,
     /// Where rays met a surface, and their share of energy.
     pub hits: Vec<(Vec3, f32)>,
 }
@@ -30,7 +31,8 @@ impl Sketch {
             for (number, path) in finder.paths(index).iter().enumerate() {
                 let gain = path.gain().max();
                 if let Route::Traced { direction, .. } = path.route() {
-                    self.arrivals.push((listener, direction, gain));
+                    self.arrivals
+                        .push(([emitter.position, listener], direction, gain));
                 } else {
                     let corners = finder.corners(index, number);
                     let points = [&[emitter.position], corners, &[listener]].concat();
@@ -41,7 +43,8 @@ impl Sketch {
     }
 
     pub(super) fn add_hits(&mut self, finder: &PathFinder) {
-        let step = finder.ray_hits().count().div_ceil(HITS).max(1);
-        self.hits.extend(finder.ray_hits().step_by(step));
+        let hits = || finder.ray_hits().filter(|hit| hit.1 > FAINTEST);
+        let step = hits().count().div_ceil(HITS).max(1);
+        self.hits.extend(hits().step_by(step));
     }
 }

@@ -15,7 +15,7 @@ fn line_ends(game: &mut Game) -> Vec<(Vec3, LinearRgba)> {
 }
 
 #[test]
-fn energy_lies_on_the_surfaces_and_an_arrow_comes_from_the_opening() {
+fn energy_lies_on_the_surfaces_and_a_ring_lies_towards_the_opening() {
     let mut game = two_halls(AcousticLevel::new(AcousticMaterial::uniform(0.2)));
     game.app.add_plugins(GizmoPlugin);
     let hiss = game.hiss();
@@ -36,8 +36,8 @@ fn energy_lies_on_the_surfaces_and_an_arrow_comes_from_the_opening() {
     let mut show = game.resource::<BinauralGizmos>();
     (show.energy, show.paths) = (false, true);
     let ends = line_ends(&mut game);
-    let (tail, tip) = (ends[0].0, ends[1].0);
+    let (ring, emitter) = (ends[0].0, ends[1].0);
     let to_opening = Vec3::new(0.0, LISTENER.y, 3.5) - LISTENER;
-    assert!((tail - tip).angle_between(to_opening).to_degrees() < 30.0);
-    assert!(tip.distance(LISTENER) < tail.distance(LISTENER));
+    assert!((ring - LISTENER).angle_between(to_opening).to_degrees() < 30.0);
+    assert_eq!(emitter, BEYOND);
 }

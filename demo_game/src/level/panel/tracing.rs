@@ -68,7 +68,7 @@ impl LevelTab<'_, '_> {
         ui.checkbox(&mut self.gizmos.energy, "Show where energy goes (G)")
             .on_hover_text("Where rays from you land: red at full energy, blue at 30 dB less");
         ui.checkbox(&mut self.gizmos.paths, "Show where sounds arrive from (P)")
-            .on_hover_text("Green: direct. Blue: reflected or bent. Red arrows: traced");
+            .on_hover_text("Green: direct. Blue: reflected or bent. Red rings: traced");
 
         theme::section(ui, "Space drops (1 to 4)");
         ui.horizontal(|ui| {

@@ -26,6 +26,8 @@ mod geometry;
 mod material;
 mod path;
 mod portal;
+pub(crate) mod reverberation;
+pub(crate) mod room_reverb;
 mod shape;
 
 pub use air::Air;

@@ -1,22 +1,18 @@
-//! Portals in world space, and the ways through them.
+//! Portals in world space.
 
 use std::f32::consts::PI;
 
 use glam::{Affine3A, Vec2, Vec3A};
 
-use super::budget::{Corners, INAUDIBLE};
-use super::diffraction::over_edge;
-use super::level::{Level, Space};
-use super::mix;
+use super::detours::over_edge;
 use crate::acoustics::shape::Rectangle;
 use crate::acoustics::{Bands, Material, Portal};
 
-/// The most doorways on one path, and the most sequences of them that are followed.
-const MAX_DEPTH: usize = 3;
-const MAX_PASSAGES: usize = 128;
+/// A room, as an index into the level's objects, or `None` for outdoors.
+pub(super) type Space = Option<usize>;
 
 pub(super) struct Doorway {
-    id: u64,
+    pub id: u64,
     pub frame: Rectangle,
     normal: Vec3A,
     /// Unit vectors along the width and the height, and half of each in metres.
@@ -34,7 +30,12 @@ pub(super) struct Doorway {
 }
 
 impl Doorway {
-    pub fn new(id: u64, portal: &Portal, transform: &Affine3A, level: &Level) -> Option<Self> {
+    pub fn new(
+        id: u64,
+        portal: &Portal,
+        transform: &Affine3A,
+        room_at: impl Fn(Vec3A) -> Space,
+    ) -> Option<Self> {
         let halves = [Vec3A::X * portal.size.x, Vec3A::Y * portal.size.y].map(|side| 0.5 * side);
         let centre = Vec3A::ZERO;
         let frame = Rectangle { centre, halves }.transformed(transform);
@@ -48,7 +49,7 @@ impl Doorway {
             axes: frame.halves.map(Vec3A::normalize),
             half: frame.halves.map(Vec3A::length).into(),
             reach,
-            spaces: [-reach, reach].map(|side| level.room_at(frame.centre + normal * side * 1.01)),
+            spaces: [-reach, reach].map(|side| room_at(frame.centre + normal * side * 1.01)),
             openness: portal.openness,
             material: portal.material,
             transmission: portal.transmission(),
@@ -106,7 +107,7 @@ impl Doorway {
     }
 
     /// The point of the opening on the shortest way from `from` to `to`.
-    fn crossing(&self, from: Vec3A, to: Vec3A) -> Vec3A {
+    pub fn crossing(&self, from: Vec3A, to: Vec3A) -> Vec3A {
         /// Keeps paths clear of the floor and the frame, in metres.
         const CLEARANCE: f32 = 0.005;
         let (before, after) = (self.height(from).abs(), self.height(to).abs());
@@ -122,69 +123,4 @@ impl Doorway {
         let best = best.min(limit).max(-limit);
         self.frame.centre + self.axes[0] * best.x + self.axes[1] * best.y
     }
-}
-
-/// A sequence of doorways that leads to the listener.
-#[derive(Clone)]
-pub(super) struct Passage {
-    pub id: u64,
-    /// Where it starts.
-    pub space: Space,
-    /// In order from there.
-    pub doorways: Vec<usize>,
-    pub transmission: Bands,
-}
-
-impl Passage {
-    /// The corners of the shortest way through, found by pulling each tight in turn.
-    pub fn corners(&self, level: &Level, from: Vec3A, to: Vec3A) -> Corners {
-        let count = self.doorways.len();
-        let mut stops = [to; MAX_DEPTH + 2];
-        stops[0] = from;
-        for (stop, &door) in stops[1..].iter_mut().zip(&self.doorways) {
-            *stop = level.doorways[door].frame.centre;
-        }
-        for _ in 0..1 + 5 * (count - 1) {
-            for (at, &door) in self.doorways.iter().enumerate() {
-                stops[at + 1] = level.doorways[door].crossing(stops[at], stops[at + 2]);
-            }
-        }
-        let mut corners = Corners::default();
-        stops[1..=count].iter().for_each(|&stop| corners.push(stop));
-        corners
-    }
-}
-
-/// The passages into `home`, those with fewest doorways first. None visits a space twice, except
-/// that a doorway with `home` on both sides is a passage by itself.
-pub(super) fn passages(level: &Level, home: Space) -> Vec<Passage> {
-    let mut found = vec![Passage {
-        id: 0,
-        space: home,
-        doorways: Vec::new(),
-        transmission: Bands::splat(1.0),
-    }];
-    let mut next = 0;
-    while let Some(rest) = found.get(next).cloned()
-        && rest.doorways.len() < MAX_DEPTH
-    {
-        next += 1;
-        for (index, door) in level.doorways.iter().enumerate() {
-            let Some(space) = door.beyond(rest.space) else {
-                continue;
-            };
-            let touches = |&other: &usize| level.doorways[other].spaces.contains(&space);
-            let returns = rest.doorways.iter().any(touches) || (next > 1 && rest.space == home);
-            let transmission = rest.transmission * door.transmission;
-            if !returns && transmission.max() > INAUDIBLE && found.len() <= MAX_PASSAGES {
-                found.push(Passage {
-                    id: mix(rest.id, door.id),
-                    space,
-                    doorways: [&[index], &rest.doorways[..]].concat(),
-                    transmission,
-                });
-            }
-        }
-    }
-    found.split_off(1)
 }

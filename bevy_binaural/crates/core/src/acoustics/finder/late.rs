@@ -4,11 +4,12 @@ use std::f32::consts::{LN_10, PI};
 
 use glam::{Vec3, Vec3A};
 
-use super::level::{Level, Space};
+use super::doorways::Space;
+use super::level::Level;
 use super::{Emitter, PathSettings, Search, keep_best};
 use crate::acoustics::geometry::Surface;
+use crate::acoustics::room_reverb::{AUDIBLE_ROOMS, RoomReverb};
 use crate::acoustics::{Bands, ReverbSend, bounded};
-use crate::reverb::{AUDIBLE_ROOMS, RoomReverb};
 
 /// A decay of 60 dB, in nepers of energy.
 const SIXTY_DB: f32 = 6.0 * LN_10;

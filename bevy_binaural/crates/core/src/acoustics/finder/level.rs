@@ -5,14 +5,10 @@ use std::cell::OnceCell;
 use glam::Vec3A;
 
 use super::PathSettings;
-use super::doorways::Doorway;
-use super::surfacing::is_player;
+use super::doorways::{Doorway, Space};
 use crate::acoustics::bvh::Bvh;
 use crate::acoustics::geometry::Object;
 use crate::acoustics::{Bands, Geometry};
-
-/// A room, as an index into [`Level::objects`], or `None` for outdoors.
-pub(super) type Space = Option<usize>;
 
 pub(super) struct Level<'a> {
     pub objects: Vec<&'a Object>,
@@ -49,7 +45,9 @@ impl<'a> Level<'a> {
         };
         let portals = geometry.portals.iter();
         level.doorways = portals
-            .filter_map(|(&id, (portal, transform))| Doorway::new(id, portal, transform, &level))
+            .filter_map(|(&id, (portal, transform))| {
+                Doorway::new(id, portal, transform, |at| level.room_at(at))
+            })
             .collect();
         level
     }
@@ -92,4 +90,12 @@ impl<'a> Level<'a> {
         let joins = |door: &Doorway| door.openness > 0.0 && door.beyond(a) == Some(b);
         a == b || self.doorways.iter().any(joins)
     }
+}
+
+/// Whether the object is around the listener and no wider than a person: the player's own body.
+fn is_player(object: &Object, listener: Vec3A) -> bool {
+    let size = 2.0 * object.bounds.half_size();
+    !object.shape.is_room
+        && size.cmplt(Vec3A::new(1.5, 3.0, 1.5)).all()
+        && object.contains(listener)
 }

@@ -2,6 +2,7 @@
 
 mod beams;
 mod budget;
+mod detours;
 mod diffraction;
 mod direct;
 mod doorways;
@@ -9,6 +10,7 @@ mod late;
 mod level;
 mod obstacles;
 mod occlusion;
+mod passages;
 mod reflections;
 mod reflectors;
 mod settings;
@@ -22,12 +24,14 @@ pub use settings::{Emitter, PathSettings};
 
 use self::beams::Beams;
 use self::budget::{Budget, Candidate, Corners};
-use self::doorways::Passage;
+use self::doorways::Space;
 use self::late::LateField;
-use self::level::{Level, Space};
+use self::level::Level;
+use self::passages::Passage;
 use self::tracer::{Effort, Tracer};
 use super::{Geometry, Path, ReverbSend, mix};
-use crate::reverb::{Reverberation, RoomReverb};
+use crate::acoustics::reverberation::Reverberation;
+use crate::acoustics::room_reverb::RoomReverb;
 
 /// Finds the audible paths from emitters to a listener, and the reverb around them.
 ///
@@ -184,7 +188,7 @@ impl PathFinder {
             settings,
             listener,
             space,
-            passages: doorways::passages(&level, space),
+            passages: passages::passages(&level, space),
             beams: Beams::new(reflectors, listener, settings.order.into()),
         };
         if settings.late_reverb && self.tracer.is_none() {

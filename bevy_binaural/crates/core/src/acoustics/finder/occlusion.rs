@@ -3,7 +3,7 @@
 use glam::Vec3A;
 
 use super::budget::INAUDIBLE;
-use super::diffraction::{around_box, over_edge};
+use super::detours::{around_box, over_edge};
 use super::level::Level;
 use super::obstacles::{Hit, Obstacle, Ray, Solid, crossings};
 use crate::acoustics::Bands;
@@ -19,6 +19,19 @@ const GAP: f32 = 0.1;
 const ENCLOSED: f32 = 1e8;
 
 impl Level<'_> {
+    /// The energy that reaches a shadow by a way `detour` metres longer than the straight line.
+    ///
+    /// This is Maekawa's barrier curve, 1 / (3 + 20 N) for the Fresnel number N, with 1 for the 3:
+    /// it starts from full level at the shadow's edge, which leaves all in plain view untouched.
+    #[inline]
+    pub fn shadow(&self, detour: f32) -> Bands {
+        if !self.diffraction && detour > 1e-4 {
+            return Bands::splat(0.0);
+        }
+        self.wavenumbers
+            .map(|waves| 1.0 / (1.0 + 40.0 * waves * detour))
+    }
+
     /// The energy left after going straight from `from` to `to`, and whether a surface was crossed.
     pub fn transmission(&self, ray: &Ray, from: Vec3A, to: Vec3A) -> (Bands, bool) {
         let mut energy = Bands::splat(1.0);

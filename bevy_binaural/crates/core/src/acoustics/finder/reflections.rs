@@ -3,7 +3,7 @@
 use glam::Vec3A;
 
 use super::budget::{Candidate, Corners, Shortlist, audible};
-use super::level::Space;
+use super::doorways::Space;
 use super::obstacles::Ray;
 use super::{Emitter, Search, keep_best};
 use crate::acoustics::{Bands, Route};

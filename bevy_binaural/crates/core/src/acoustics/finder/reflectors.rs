@@ -2,7 +2,8 @@
 
 use glam::{Affine3A, Mat3A, Vec3A};
 
-use super::level::{Level, Space};
+use super::doorways::Space;
+use super::level::Level;
 use super::mix;
 use crate::acoustics::Bands;
 use crate::acoustics::geometry::{Object, TOUCHING};

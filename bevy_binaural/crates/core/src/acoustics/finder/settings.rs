@@ -5,6 +5,9 @@ use glam::{Quat, Vec3, Vec3A};
 use crate::SPEED_OF_SOUND;
 use crate::acoustics::{Air, Bands, Directivity, bounded};
 
+/// The most paths that tracing adds for one emitter.
+pub(super) const MAX_ARRIVALS: usize = 8;
+
 /// How thoroughly paths are searched for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -114,6 +117,13 @@ impl PathSettings {
             trace_quality,
             ..self
         }
+    }
+
+    /// The most paths that one emitter can get: tracing adds a few to
+    /// [`paths_per_emitter`](Self::paths_per_emitter).
+    pub fn max_paths(&self) -> usize {
+        let arrivals = usize::from(self.traced) * MAX_ARRIVALS;
+        self.paths_per_emitter.saturating_add(arrivals)
     }
 
     /// The time between searches, in seconds, that [`trace_quality`](Self::trace_quality) is meant

@@ -109,7 +109,7 @@ impl Level<'_> {
             if is_solid(object) && object.contains(point) {
                 return (!is_in_core(object, point) && self.is_in_air(outside)).then_some(outside);
             }
-            if object.shape.is_room && object.contains(point) {
+            if object.shape.is_room && object.contains(point - near.normal * CLEAR) {
                 return None;
             }
             let behind = self.free_way(point - near.normal * 2.0 * WITHIN, -near.normal, FAR);
@@ -195,12 +195,4 @@ fn is_in_core(object: &Object, point: Vec3A) -> bool {
     let bounds = &object.shape.mesh.bounds;
     let offset = object.to_local.transform_point3a(point) - bounds.centre();
     offset.abs().cmplt(0.2 * bounds.half_size()).all()
-}
-
-/// Whether the object is around the listener and no wider than a person: the player's own body.
-pub(super) fn is_player(object: &Object, listener: Vec3A) -> bool {
-    let size = 2.0 * object.bounds.half_size();
-    !object.shape.is_room
-        && size.cmplt(Vec3A::new(1.5, 3.0, 1.5)).all()
-        && object.contains(listener)
 }

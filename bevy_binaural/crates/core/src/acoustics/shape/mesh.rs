@@ -52,19 +52,18 @@ impl Mesh {
         }
         let corners = |index: usize| triangles.corners(slots[index]);
         let neighbours = Neighbours::new(slots.len(), corners, bounds.half_size().length());
-        let (faces, members) = faces::merge(&mut triangles, &slots, &neighbours);
-        let mut mesh = Self {
+        let (mut faces, members) = faces::merge(&mut triangles, &slots, &neighbours);
+        let mesh = Self {
+            parts: rounded::find((&triangles, &slots), &neighbours, (&mut faces, &members)),
             triangles,
             outlines: faces.chunks(BATCH).map(|_| OnceLock::new()).collect(),
             areas: side_areas(&faces, |_| 1.0),
             faces,
             members,
-            parts: Vec::new(),
             bounds,
             volume: volume.abs(),
             is_shell: neighbours.is_one_closed_shell(),
         };
-        rounded::find(&mut mesh, &slots, &neighbours);
         // The outline of a face with very many triangles would hold up a search.
         for face in (0..mesh.faces.len()).filter(|&face| mesh.faces[face].members().len() > 4096) {
             mesh.outline(face);
@@ -77,20 +76,11 @@ impl Mesh {
         let first = face - face % BATCH;
         let batch = self.outlines[face / BATCH].get_or_init(|| {
             let faces = first..self.faces.len().min(first + BATCH);
-            faces.map(|face| self.trace_outline(face)).collect()
+            faces
+                .map(|face| Outline::new(&self.faces[face], &self.members, &self.triangles))
+                .collect()
         });
         &batch[face % BATCH]
-    }
-
-    pub(super) fn trace_outline(&self, face: usize) -> Outline {
-        let face = &self.faces[face];
-        Outline::new(face, &self.members[face.members()], &self.triangles)
-    }
-
-    /// Some point in the plane of a face.
-    pub(super) fn point_of(&self, face: usize) -> Vec3A {
-        let first = self.members[self.faces[face].members().start];
-        self.triangles.corners(first.slot())[0]
     }
 
     /// Calls `visit` with the share of the way and the face of each triangle that the segment

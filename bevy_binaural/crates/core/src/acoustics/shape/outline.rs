@@ -52,7 +52,9 @@ pub(in crate::acoustics) struct Outline {
 }
 
 impl Outline {
+    /// `members` are those of all faces.
     pub(super) fn new(face: &Face, members: &[Member], triangles: &Triangles) -> Self {
+        let members = &members[face.members()];
         let rims = members.iter().flat_map(|member| {
             let (corners, area) = (
                 triangles.corners(member.slot()),

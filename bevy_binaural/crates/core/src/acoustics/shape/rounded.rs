@@ -3,9 +3,10 @@
 
 use glam::Vec3A;
 
-use super::Mesh;
+use super::faces::{Face, Member};
 use super::neighbours::Neighbours;
-use super::triangles::Slot;
+use super::outline::Outline;
+use super::triangles::{Slot, Triangles};
 
 /// A part with fewer faces has edges enough to be treated by those.
 const MIN_FACES: usize = 8;
@@ -42,7 +43,12 @@ impl Rounded {
 }
 
 /// Finds the rounded parts, and marks their faces.
-pub(super) fn find(mesh: &mut Mesh, slots: &[Slot], neighbours: &Neighbours) {
+pub(super) fn find(
+    (triangles, slots): (&Triangles, &[Slot]),
+    neighbours: &Neighbours,
+    (faces, owned): (&mut [Face], &[Member]),
+) -> Vec<Rounded> {
+    let mut parts = Vec::new();
     let (mut taken, mut members) = (vec![false; slots.len()], Vec::new());
     for seed in 0..slots.len() as u32 {
         members.clear();
@@ -50,7 +56,7 @@ pub(super) fn find(mesh: &mut Mesh, slots: &[Slot], neighbours: &Neighbours) {
         if members.len() < MIN_FACES {
             continue;
         }
-        let face = |&at: &u32| mesh.triangles.face(slots[at as usize]) as u32;
+        let face = |&at: &u32| triangles.face(slots[at as usize]) as u32;
         let mut own: Vec<_> = members.iter().map(face).collect();
         own.sort_unstable();
         own.dedup();
@@ -61,14 +67,14 @@ pub(super) fn find(mesh: &mut Mesh, slots: &[Slot], neighbours: &Neighbours) {
             .iter()
             .step_by(members.len().div_ceil(MAX_TRIANGLES));
         let mut corners: Vec<_> =
-            (some.flat_map(|&at| mesh.triangles.corners(slots[at as usize]))).collect();
+            (some.flat_map(|&at| triangles.corners(slots[at as usize]))).collect();
         corners.sort_unstable_by_key(|corner| corner.to_array().map(f32::to_bits));
         corners.dedup();
         let corners = spread(&corners);
         let has_all_on_one_side = |&face: &u32| {
-            let normal = mesh.faces[face as usize].normal();
+            let normal = faces[face as usize].normal();
             let (origin, size) = (
-                mesh.point_of(face as usize),
+                triangles.corners(owned[faces[face as usize].members().start].slot())[0],
                 corners[0].distance(corners[1]),
             );
             let heights = || corners.iter().map(|&corner| normal.dot(corner - origin));
@@ -78,17 +84,19 @@ pub(super) fn find(mesh: &mut Mesh, slots: &[Slot], neighbours: &Neighbours) {
         let mut tested = own.iter().step_by(own.len().div_ceil(SAMPLE));
         if tested.all(has_all_on_one_side) {
             let largest = own[0] as usize;
-            let [u, v] = (mesh.trace_outline(largest).frame.halves).map(Vec3A::normalize_or_zero);
+            let [u, v] = (Outline::new(&faces[largest], owned, triangles).frame.halves)
+                .map(Vec3A::normalize_or_zero);
             for &face in &own {
-                mesh.faces[face as usize].set_part(mesh.parts.len());
+                faces[face as usize].set_part(parts.len());
             }
-            mesh.parts.push(Rounded {
+            parts.push(Rounded {
                 centre: corners.iter().sum::<Vec3A>() / corners.len() as f32,
-                axes: [u, v, mesh.faces[largest].normal()],
+                axes: [u, v, faces[largest].normal()],
                 corners,
             });
         }
     }
+    parts
 }
 
 /// Up to [`SAMPLE`] of the points, each the farthest from those before it.

@@ -37,13 +37,3 @@ pub(super) fn crossover(sample_rate: f32, gains: [Bands; 2]) -> Crossover {
     }
     chain
 }
-
-/// The weights that give these `amplitudes` at the bands' centres, where each neighbour has a fifth.
-/// The second step undoes what the first adds two octaves away.
-pub(super) fn sharpened(amplitudes: Bands) -> Bands {
-    let at = |band: usize| amplitudes.0[band.min(BANDS - 1)];
-    Bands(std::array::from_fn(|band| {
-        let excess = |step| 2.0 * at(band) - at(band.saturating_sub(step)) - at(band + step);
-        at(band) + 0.4 * excess(1) - 0.06 * excess(2)
-    }))
-}

@@ -1,8 +1,8 @@
 //! One layer's response, and the gain of what rings in it.
 
 use super::burst::Burst;
-use super::{TAILS, WINDOW_EDGES, WINDOWS};
 use crate::acoustics::Bands;
+use crate::acoustics::reverberation::{TAILS, WINDOW_EDGES, WINDOWS};
 use crate::reverb::ears::add_middle_and_side;
 use crate::reverb::feed::Feed;
 use crate::reverb::network::Network;

@@ -1,6 +1,6 @@
 //! Whose sound rings in each layer, so that it can be turned up or down after it was sent.
 
-use super::{ANCHORS, FIRST_LATE, LAYERS, TAILS, WINDOW_EDGES, WINDOWS};
+use crate::acoustics::reverberation::{ANCHORS, FIRST_LATE, LAYERS, TAILS, WINDOW_EDGES, WINDOWS};
 use crate::reverb::{RoomReverb, SIXTY_DB};
 
 /// An energy for each layer.

@@ -10,7 +10,8 @@ use glam::Vec3A;
 
 use super::caster::Caster;
 use crate::acoustics::Emitter;
-use crate::reverb::{ANCHORS, Reverberation, RoomReverb};
+use crate::acoustics::reverberation::{ANCHORS, Reverberation};
+use crate::acoustics::room_reverb::RoomReverb;
 
 /// An anchor stands for the emitters that it sees within this distance, in metres.
 const RANGE: f32 = 5.0;

@@ -5,7 +5,8 @@ use glam::Vec3;
 use super::gather::Sample;
 use crate::acoustics::Bands;
 use crate::acoustics::finder::budget::audible;
-use crate::reverb::{WINDOW_EDGES, WINDOWS};
+use crate::acoustics::finder::settings::MAX_ARRIVALS;
+use crate::acoustics::reverberation::{WINDOW_EDGES, WINDOWS};
 
 /// The reverb's windows, then stretches that each end a quarter later, up to 28 s.
 pub(super) const STRETCHES: usize = WINDOWS + 20;
@@ -26,8 +27,7 @@ pub(super) const EDGES: [f32; STRETCHES + 1] = {
 
 /// The first stretches, 125 ms in all, each play what has a direction as an arrival.
 const EARLY: usize = 5;
-const MAX_ECHOES: usize = 3;
-pub(in crate::acoustics) const MAX_ARRIVALS: usize = EARLY + MAX_ECHOES;
+const MAX_ECHOES: usize = MAX_ARRIVALS - EARLY;
 
 /// The onset is when this share of the energy has come, and at least this many metres after the
 /// straight line, so that it does not comb with the direct sound.

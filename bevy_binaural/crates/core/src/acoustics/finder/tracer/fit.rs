@@ -5,7 +5,7 @@ use std::f32::consts::LN_10;
 
 use super::envelope::{EDGES, Envelope, STRETCHES};
 use crate::acoustics::Bands;
-use crate::reverb::{LAYERS, TAILS, WINDOW_EDGES, WINDOWS};
+use crate::acoustics::reverberation::{LAYERS, TAILS, WINDOW_EDGES, WINDOWS};
 
 /// Nepers of energy in a decibel, and in a decay time.
 const DB: f32 = LN_10 / 10.0;

@@ -7,8 +7,8 @@ use super::gather::Sample;
 use super::rays::after;
 use super::{ROUNDS, fit};
 use crate::acoustics::finder::budget::audible;
-use crate::acoustics::{Bands, Emitter, Path, PathSettings, Route};
-use crate::reverb::Reverberation;
+use crate::acoustics::reverberation::Reverberation;
+use crate::acoustics::{Bands, Emitter, Path, Route};
 
 /// Sound with less energy than this (-100 dB) is dropped.
 const FAINTEST: f32 = 1e-10;
@@ -119,14 +119,5 @@ impl Heard {
             let id = FIRST_ID + arrival.stretch as u64;
             Path::new(id, Route::Traced { direction, lag }, gain)
         })
-    }
-}
-
-impl PathSettings {
-    /// The most paths that one emitter can get: tracing adds a few to
-    /// [`paths_per_emitter`](Self::paths_per_emitter).
-    pub fn max_paths(&self) -> usize {
-        let arrivals = usize::from(self.traced) * super::envelope::MAX_ARRIVALS;
-        self.paths_per_emitter.saturating_add(arrivals)
     }
 }

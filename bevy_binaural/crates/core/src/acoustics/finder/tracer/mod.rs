@@ -30,8 +30,9 @@ use self::round::Round;
 use super::level::Level;
 use super::reflectors::FaceSide;
 use super::{Emitter, PathSettings};
+use crate::acoustics::reverberation::Reverberation;
+use crate::acoustics::room_reverb::RoomReverb;
 use crate::acoustics::{Bands, Geometry, Path, Portal};
-use crate::reverb::{Reverberation, RoomReverb};
 
 /// The rounds that are kept. A change has been heard in full when all have been traced again.
 const ROUNDS: usize = 7;
