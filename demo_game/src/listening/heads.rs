@@ -20,6 +20,20 @@ struct Choice {
     hrtf: String,
 }
 
+impl Choice {
+    fn read(path: &Path) -> Result<Self> {
+        let text = binaural_core::text::decode(&std::fs::read(path)?);
+        let choice: Self =
+            toml::from_str(&text).map_err(|error| anyhow::anyhow!("{}", error.message()))?;
+        ensure!(
+            choice.version == VERSION,
+            "it has version {}, not {VERSION}",
+            choice.version
+        );
+        Ok(choice)
+    }
+}
+
 /// The embedded set, or the SOFA file at a path.
 pub fn load(name: &str) -> Result<HrirSet> {
     if name == Plan::EMBEDDED_HRTF {
@@ -89,15 +103,7 @@ impl Heads<'_> {
     }
 
     fn restore(&mut self) -> Result<()> {
-        let text = binaural_core::text::decode(&std::fs::read(self.file())?);
-        let choice: Choice =
-            toml::from_str(&text).map_err(|error| anyhow::anyhow!("{}", error.message()))?;
-        ensure!(
-            choice.version == VERSION,
-            "it has version {}, not {VERSION}",
-            choice.version
-        );
-        self.play_through(&choice.hrtf)
+        self.play_through(&Choice::read(&self.file())?.hrtf)
     }
 }
 
@@ -106,5 +112,17 @@ pub fn restore_choice(mut heads: Heads, mut notices: ResMut<Notices>) {
         && let Err(error) = heads.restore()
     {
         notices.error(error.context(heads.file().display().to_string()));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_choice_that_release_0_1_0_saved_opens() {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/my-hrtf.toml");
+        let hrtf = r"C:\Köpfe\mine.sofa";
+        assert_eq!(Choice::read(&path).unwrap().hrtf, hrtf);
     }
 }

@@ -59,12 +59,15 @@ fn with_no_display_the_whole_plant_is_rendered_with_headroom() {
         .as_flattened()
         .iter()
         .fold(0.0, |peak, sample| sample.abs().max(peak));
-    assert!((0.1..0.85).contains(&peak), "{peak}");
-    // The tour is in the control room, with its door shut, around its 36th second.
-    assert!(
-        levels[36].is_finite() && levels[36] < levels[4] - 10.0,
-        "{levels:?}"
+    println!(
+        "peak {:.1} dB; by second {levels:.1?}",
+        20.0 * f32::log10(peak)
     );
+    assert!((20.0 * f32::log10(peak) + 4.7).abs() < 1.0, "{peak}");
+    // The tour is in the control room, with its door shut, around its 36th second.
+    for (second, quoted) in [(6, -26.0), (36, -43.0)] {
+        assert!((levels[second] - quoted).abs() < 1.5, "{levels:?}");
+    }
 }
 
 #[test]
