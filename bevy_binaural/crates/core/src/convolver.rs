@@ -1,10 +1,6 @@
 //! Exact convolution of one signal: uniformly partitioned overlap-save.
 
-use std::sync::Arc;
-
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-
+use crate::fourier::{Complex32, Fourier};
 use crate::{BLOCK, Block};
 
 const SIZE: usize = 2 * BLOCK;
@@ -19,7 +15,7 @@ const SILENCE: Spectrum = [Complex32::ZERO; BINS];
 /// It costs a whole convolution for each source, and serves as the reference for
 /// [`Renderer`](crate::render::Renderer). Only [`new`](Self::new) allocates.
 pub struct Convolver {
-    transforms: Transforms,
+    fourier: Fourier,
     /// The spectra of the latest input blocks, the newest first.
     inputs: Vec<Spectrum>,
     last_input: Block,
@@ -29,28 +25,6 @@ pub struct Convolver {
     previous: [Vec<Spectrum>; 2],
     changed: bool,
     started: bool,
-}
-
-struct Transforms {
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
-    scratch: Vec<Complex32>,
-}
-
-impl Transforms {
-    fn forward(&mut self, mut signal: [f32; SIZE]) -> Spectrum {
-        let mut spectrum = SILENCE;
-        // The only errors are wrong lengths, which the types rule out.
-        let _ = (self.forward).process_with_scratch(&mut signal, &mut spectrum, &mut self.scratch);
-        spectrum
-    }
-
-    /// The half of the signal that has not wrapped round.
-    fn inverse(&mut self, mut spectrum: Spectrum) -> Block {
-        let mut signal = [0.0; SIZE];
-        let _ = (self.inverse).process_with_scratch(&mut spectrum, &mut signal, &mut self.scratch);
-        std::array::from_fn(|n| signal[BLOCK + n] / SIZE as f32)
-    }
 }
 
 fn filter(inputs: &[Spectrum], partitions: &[Spectrum]) -> Spectrum {
@@ -80,19 +54,9 @@ fn crossfade(old: &Spectrum, new: &mut Spectrum) {
 impl Convolver {
     /// A silent convolver for responses of up to `max_taps` samples.
     pub fn new(max_taps: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (
-            planner.plan_fft_forward(SIZE),
-            planner.plan_fft_inverse(SIZE),
-        );
-        let scratch = forward.get_scratch_len().max(inverse.get_scratch_len());
         let partitions = vec![SILENCE; max_taps.div_ceil(BLOCK).max(1)];
         Self {
-            transforms: Transforms {
-                forward,
-                inverse,
-                scratch: vec![Complex32::ZERO; scratch],
-            },
+            fourier: Fourier::new(SIZE),
             responses: [partitions.clone(), partitions.clone()],
             previous: [partitions.clone(), partitions.clone()],
             inputs: partitions,
@@ -111,9 +75,7 @@ impl Convolver {
         for (partitions, response) in self.responses.iter_mut().zip(responses) {
             partitions.fill(SILENCE);
             for (partition, taps) in partitions.iter_mut().zip(response.chunks(BLOCK)) {
-                let mut padded = [0.0; SIZE];
-                padded[..taps.len()].copy_from_slice(taps);
-                *partition = self.transforms.forward(padded);
+                self.fourier.forward_into(taps, partition);
             }
         }
     }
@@ -126,7 +88,7 @@ impl Convolver {
         self.last_input = *input;
         let older = self.inputs.len() - 1;
         self.inputs.copy_within(..older, 1);
-        self.inputs[0] = self.transforms.forward(signal);
+        self.fourier.forward_into(&signal, &mut self.inputs[0]);
         self.started = true;
         let changed = std::mem::take(&mut self.changed);
         [0, 1].map(|ear| {
@@ -134,7 +96,9 @@ impl Convolver {
             if changed {
                 crossfade(&filter(&self.inputs, &self.previous[ear]), &mut output);
             }
-            self.transforms.inverse(output)
+            // The first half has wrapped round.
+            let signal = self.fourier.inverse_from(&mut output);
+            std::array::from_fn(|n| signal[BLOCK + n])
         })
     }
 }

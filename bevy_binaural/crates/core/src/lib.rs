@@ -9,6 +9,9 @@
 pub mod acoustics;
 pub mod brir;
 mod convolver;
+// Shared with `binaural_lab`, and no part of the API.
+#[doc(hidden)]
+pub mod fourier;
 pub mod hrtf;
 mod limiter;
 pub mod measure;

@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use realfft::RealFftPlanner;
 use rustfft::num_complex::{Complex32, Complex64};
 
+use crate::fourier::Fourier;
 use crate::hrtf::HrirSet;
 use crate::hrtf::auditory::{ErbBands, level_error};
 use crate::hrtf::correlation::Correlation;
-use crate::hrtf::fourier::Fourier;
 
 /// Rendered clicks against the measured responses of the same positions.
 ///
@@ -187,14 +187,14 @@ impl Spectra {
 
     fn analyse(&mut self, ears: [&[f32]; 2]) {
         let longest = ears[0].len().max(ears[1].len());
-        if longest > self.fourier.len() {
+        if longest > self.fourier.size() {
             self.fourier = Fourier::new(longest.next_power_of_two());
         }
         self.ears = ears.map(|ear| self.fourier.forward(ear).to_vec());
     }
 
     fn spacing(&self) -> f32 {
-        self.sample_rate / self.fourier.len() as f32
+        self.sample_rate / self.fourier.size() as f32
     }
 
     fn levels(&self, ear: usize, lowest_rate: f32) -> Vec<f32> {

@@ -5,10 +5,10 @@ use std::array::from_fn;
 use std::f32::consts::FRAC_PI_2;
 use std::sync::LazyLock;
 
+use binaural_core::fourier::{Complex32, Fourier};
 use binaural_core::{BLOCK, Block};
-use realfft::num_complex::Complex32;
 
-use crate::fourier::{Fourier, add_product, slide};
+use crate::blocks::{add_product, block_transform, overlap_add, slide};
 
 /// A squared-cosine rise over one block, which is also the first half of a Hann window.
 pub(crate) static RISE: LazyLock<Block> =
@@ -52,7 +52,7 @@ impl BlockFilter {
     /// A silent filter of up to `taps` samples.
     pub fn new(convolution: Convolution, taps: usize) -> Self {
         LazyLock::force(&RISE);
-        let fourier = Fourier::for_blocks(taps);
+        let fourier = block_transform(taps);
         Self {
             convolution,
             taps,
@@ -74,7 +74,7 @@ impl BlockFilter {
             self.changed = true;
         }
         let response = &response[..response.len().min(self.taps)];
-        self.fourier.forward(response, &mut self.filter);
+        self.fourier.forward_into(response, &mut self.filter);
     }
 
     /// The output for the next block of input.
@@ -86,7 +86,7 @@ impl BlockFilter {
             return self.overlap_add(input, changed && self.convolution == Convolution::Hann);
         }
         slide(&mut self.overlap, input);
-        self.fourier.forward(&self.overlap, &mut self.input);
+        self.fourier.forward_into(&self.overlap, &mut self.input);
         add_product(&mut self.output, &self.input, &self.filter);
         match self.convolution {
             Convolution::LinearFade if changed => self.fade_in_time(|n| n as f32 / BLOCK as f32),
@@ -106,17 +106,20 @@ impl BlockFilter {
             let rise = &*RISE;
             let ending: Block = from_fn(|n| input[n] * (1.0 - rise[n]));
             input = from_fn(|n| input[n] * rise[n]);
-            self.fourier.forward(&ending, &mut self.input);
+            self.fourier.forward_into(&ending, &mut self.input);
             add_product(&mut self.output, &self.input, &self.previous);
         }
-        self.fourier.forward(&input, &mut self.input);
+        self.fourier.forward_into(&input, &mut self.input);
         add_product(&mut self.output, &self.input, &self.filter);
-        (self.fourier).overlap_add(&mut self.output, &mut self.overlap)
+        overlap_add(
+            self.fourier.inverse_from(&mut self.output),
+            &mut self.overlap,
+        )
     }
 
     /// The part of the output that has not wrapped round.
     fn saved_block(&mut self) -> Block {
-        let signal = self.fourier.inverse(&mut self.output);
+        let signal = self.fourier.inverse_from(&mut self.output);
         signal.last_chunk().copied().unwrap_or([0.0; BLOCK])
     }
 

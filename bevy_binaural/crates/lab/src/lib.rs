@@ -14,10 +14,10 @@
 //! # Ok::<(), binaural_lab::MethodError>(())
 //! ```
 
+mod blocks;
 pub mod compare;
 mod condition;
 mod convolution;
-mod fourier;
 mod interpolator;
 pub mod listening;
 mod method;

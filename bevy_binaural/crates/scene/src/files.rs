@@ -1,28 +1,19 @@
-//! Reading within limits, writing whole or not at all, and paths between files.
+//! Reading within limits, and paths between files.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Write};
+use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use binaural_core::hrtf::HrirSet;
+pub use binaural_files::replace_file;
 
 use crate::error::{Locate, Result, refuse};
 
 /// The contents of a file of at most `megabytes`.
 pub(crate) fn read(path: &Path, megabytes: u64) -> Result<Vec<u8>> {
-    let limit = megabytes << 20;
-    let file = File::open(path).in_file(path)?;
-    let size = file.metadata().in_file(path)?.len();
-    let mut bytes = Vec::new();
-    if size <= limit {
-        bytes.reserve_exact(size as usize + 1);
-        // A pipe has no size.
-        file.take(limit + 1).read_to_end(&mut bytes).in_file(path)?;
+    match binaural_files::read_at_most(path, megabytes << 20).in_file(path)? {
+        Some(bytes) => Ok(bytes),
+        None => refuse(format_args!("the file is over the limit of {megabytes} MB")).in_file(path),
     }
-    if size.max(bytes.len() as u64) > limit {
-        return refuse(format_args!("the file is over the limit of {megabytes} MB")).in_file(path);
-    }
-    Ok(bytes)
 }
 
 pub(crate) fn read_sofa(path: &Path) -> Result<Vec<u8>> {
@@ -32,38 +23,6 @@ pub(crate) fn read_sofa(path: &Path) -> Result<Vec<u8>> {
 /// Reads an HRTF from a SOFA file. An error names the file.
 pub fn read_hrirs(path: &Path) -> Result<HrirSet> {
     HrirSet::from_sofa(&read_sofa(path)?).in_file(path)
-}
-
-/// Lets `write` fill a temporary file, which replaces `path` only if all went well.
-pub fn replace_file<T, E: From<io::Error>>(
-    path: &Path,
-    write: impl FnOnce(&mut BufWriter<&File>) -> Result<T, E>,
-) -> Result<T, E> {
-    let fill = |file: &File| {
-        let mut writer = BufWriter::new(file);
-        let result = write(&mut writer)?;
-        writer.flush()?;
-        Ok::<T, E>(result)
-    };
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|found| !found.is_file()) {
-        // A pipe or device cannot be replaced.
-        return fill(&File::create(path)?);
-    }
-    // Through a symbolic link, replace its target.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = path.parent().unwrap_or(&path);
-    let temporary = tempfile::Builder::new()
-        .prefix(".binaural-")
-        .make_in(folder, |name| File::create_new(name))?;
-    let file = temporary.as_file();
-    let result = fill(file)?;
-    if let Some(metadata) = existing {
-        file.set_permissions(metadata.permissions())?;
-    }
-    file.sync_all()?;
-    temporary.persist(&path).map_err(|error| error.error)?;
-    Ok(result)
 }
 
 /// Where `path` leads from `folder`. Backslashes, as typed on Windows, separate folders everywhere.

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
+use binaural_files::decode;
 use glam::Vec3;
 
 use crate::TrackerError;
-use crate::table::{decode, read_columns};
+use crate::table::read_columns;
 
 const COLUMNS: [&str; 10] = ["t", "gx", "gy", "gz", "ax", "ay", "az", "mx", "my", "mz"];
 /// The magnetometer's columns may be absent.

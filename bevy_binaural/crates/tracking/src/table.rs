@@ -1,8 +1,9 @@
 //! Text files as editors and spreadsheets save them, and columns of numbers in such files.
 
-use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::Path;
+
+use binaural_files::{decode, read_at_most, replace_file};
 
 use crate::TrackerError;
 
@@ -10,54 +11,15 @@ use crate::TrackerError;
 const HEADER_SEARCH: usize = 50;
 
 pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String, TrackerError> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
-        .map_err(|cause| TrackerError::in_file(path, cause))?;
-    if bytes.len() as u64 > limit {
-        return Err(TrackerError::in_file(
-            path,
-            format!("larger than {} MiB", limit >> 20),
-        ));
-    }
-    Ok(decode(&bytes))
+    let bytes = read_at_most(path, limit).map_err(|cause| TrackerError::in_file(path, cause))?;
+    let too_large = || TrackerError::in_file(path, format!("larger than {} MiB", limit >> 20));
+    Ok(decode(&bytes.ok_or_else(too_large)?))
 }
 
-/// Only ASCII matters in these files, so any code page reads as lossy UTF-8.
-pub(crate) fn decode(bytes: &[u8]) -> String {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
-        String::from_utf16_lossy(&units)
-    };
-    let text = match bytes {
-        [0xFF, 0xFE, ..] | [1..=127, 0, ..] => utf16(u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1..=127, ..] => utf16(u16::from_be_bytes),
-        _ => String::from_utf8_lossy(bytes).into_owned(),
-    };
-    text.trim_matches(['\u{feff}', '\x1a'])
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
-}
-
-/// Writes beside the target and renames, so a failure leaves the old file.
+/// A failure leaves the old file.
 pub(crate) fn write_whole(path: &Path, text: &str) -> Result<(), TrackerError> {
-    if path.exists() && !path.is_file() {
-        // A pipe or a device is written to, not replaced.
-        return std::fs::write(path, text).map_err(|cause| TrackerError::in_file(path, cause));
-    }
-    let target = path.canonicalize().unwrap_or(path.into());
-    let mut draft = target.as_os_str().to_owned();
-    draft.push(format!(".{}.part", std::process::id()));
-    File::create(&draft)
-        .and_then(|mut file| {
-            file.write_all(text.as_bytes())
-                .and_then(|()| file.sync_all())
-        })
-        .and_then(|()| std::fs::rename(&draft, target))
-        .map_err(|cause| {
-            let _ = std::fs::remove_file(&draft);
-            TrackerError::in_file(path, cause)
-        })
+    replace_file(path, |file| file.write_all(text.as_bytes()))
+        .map_err(|cause| TrackerError::in_file(path, cause))
 }
 
 /// The wanted columns of one row. An empty or absent cell is NaN.

@@ -11,7 +11,7 @@ pub use player::BrirPlayer;
 
 use self::partitions::{Partitions, Transform};
 use crate::BLOCK;
-use crate::hrtf::fourier::Fourier;
+use crate::fourier::Fourier;
 use crate::sofa::{MAX_SAMPLES, Measurements, SofaError};
 
 /// The samples in a partition of the tail.
@@ -141,7 +141,7 @@ impl Brir {
         for index in indices {
             let [left, right] = [0, 1].map(|ear| {
                 let delay = f64::from(measured.delays[index][ear] - start);
-                let turn = -std::f64::consts::TAU * delay / recorded.len() as f64;
+                let turn = -std::f64::consts::TAU * delay / recorded.size() as f64;
                 let bins = recorded.forward(measured.pair(index)[ear]).iter().zip(0..);
                 let response = output.inverse(bins.map(|(bin, number)| {
                     let (sine, cosine) = (turn * f64::from(number)).sin_cos();

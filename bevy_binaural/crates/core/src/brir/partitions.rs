@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use realfft::num_complex::Complex32;
 
-use crate::hrtf::fourier::Fourier;
+use crate::fourier::Fourier;
 
 /// A row of spectra. Each holds its real parts and then its imaginary parts, which vectorises.
 #[derive(Clone)]

@@ -4,8 +4,8 @@ use rustfft::num_complex::Complex32;
 
 use super::HrirSet;
 use super::correlation::Correlation;
-use super::fourier::Fourier;
 use super::onset::OnsetDetector;
+use crate::fourier::Fourier;
 
 /// A transform length that spans at least 20 ms, and so resolves the narrowest auditory band.
 pub(super) fn transform_len(sample_rate: f32) -> usize {
@@ -55,7 +55,7 @@ impl<'a> Analyser<'a> {
     }
 
     pub fn bins(&self) -> usize {
-        self.fourier.len() / 2 + 1
+        self.fourier.size() / 2 + 1
     }
 
     pub fn pair(&mut self, measurement: usize) -> &PairSpectra {

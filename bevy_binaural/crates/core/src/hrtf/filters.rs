@@ -8,9 +8,9 @@ use rustfft::num_complex::Complex32;
 use super::analysis::{Analyser, transform_len};
 use super::auditory::{ErbBands, level_error};
 use super::correlation::Correlation;
-use super::fourier::Fourier;
 use super::sample;
 use super::shaping::{Bins, Shaper};
+use crate::fourier::Fourier;
 
 /// The lengths at 48 kHz at which the renderer's transforms are fullest.
 const LENGTHS: [usize; 4] = [120, 152, 248, 376];

@@ -5,7 +5,6 @@ use std::f32::consts::PI;
 use glam::Vec3;
 use nalgebra::{DMatrix, DVector};
 
-use super::grid::{Origin, Site};
 use super::mesh::Mesh;
 
 /// `count` evenly spread directions, on a Fibonacci spiral.
@@ -67,9 +66,14 @@ pub(super) fn donors(measured: &[Vec3], hole: Vec3) -> Vec<(usize, f32)> {
         .collect()
 }
 
-/// Sites that halve the edges between measurements which are long for this grid, as where one is
-/// missing. A spline through the surrounding measurements follows the curve that an edge cuts off.
-pub(super) fn midpoints(mesh: &Mesh, directions: &[Vec3], measured: usize) -> Vec<Site> {
+/// Directions, with their donors, that halve the edges which are long for this grid, as where a
+/// measurement is missing. A spline through the surrounding ones follows the curve that an edge
+/// cuts off.
+pub(super) fn midpoints(
+    mesh: &Mesh,
+    directions: &[Vec3],
+    measured: usize,
+) -> Vec<(Vec3, Vec<(usize, f32)>)> {
     let adjacent = mesh.adjacency(directions.len());
     let around = |site: usize| {
         adjacent[site]
@@ -106,10 +110,7 @@ pub(super) fn midpoints(mesh: &Mesh, directions: &[Vec3], measured: usize) -> Ve
             .map(|&donor| (directions[donor] - direction) / long)
             .collect();
         let weights = spline_weights(&points)?;
-        Some(Site {
-            direction,
-            origin: Origin::Filled(donors.into_iter().zip(weights).collect()),
-        })
+        Some((direction, donors.into_iter().zip(weights).collect()))
     };
     edges()
         .filter(|&edge| length(edge) > long)

@@ -157,8 +157,11 @@ impl Grid {
         let areas = areas(&mesh, &directions, measured);
         let midpoints = midpoints(&mesh, &directions, measured);
         if !midpoints.is_empty() {
-            directions.extend(midpoints.iter().map(|site| site.direction));
-            self.sites.extend(midpoints);
+            for (direction, donors) in midpoints {
+                let origin = Origin::Filled(donors);
+                self.sites.push(Site { direction, origin });
+                directions.push(direction);
+            }
             mesh = triangulate(&directions)?;
         }
         Ok((Arc::new(mesh), areas, coverage))

@@ -7,7 +7,7 @@ use rustfft::num_complex::Complex64;
 
 use super::HrtfError;
 use super::filters::{scaled, window};
-use super::fourier::Fourier;
+use crate::fourier::Fourier;
 
 const MAX_TEXT_BYTES: usize = 1 << 20;
 const MAX_FILTERS: usize = 256;

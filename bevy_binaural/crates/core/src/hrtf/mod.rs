@@ -20,7 +20,6 @@ pub(crate) mod correlation;
 mod delays;
 mod estimators;
 mod filters;
-pub(crate) mod fourier;
 mod gaps;
 mod grid;
 mod head;
@@ -40,7 +39,6 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 pub use estimators::{ItdEstimate, ItdMethod};
-use glam::Vec3;
 pub use head::woodworth_itd;
 pub use headphones::HeadphoneEq;
 pub(crate) use place::{Cursor, Placement};
@@ -50,6 +48,7 @@ pub use set::HrirSet;
 pub use settings::HrtfSettings;
 
 pub use crate::sofa::SofaError;
+pub use crate::sofa::angles::{azimuth_elevation, direction};
 
 /// The most filters in an ear's basis.
 pub(crate) const MAX_BASIS: usize = 48;
@@ -139,26 +138,6 @@ pub enum HrtfError {
     /// A headphone correction is malformed.
     #[error("invalid headphone equaliser: {0}")]
     Headphones(String),
-}
-
-/// The unit vector for SOFA's angles, in degrees: azimuth 90° is left, elevation 90° is up.
-pub fn direction(azimuth: f32, elevation: f32) -> Vec3 {
-    let (left, forward) = f64::from(azimuth).to_radians().sin_cos();
-    let (up, level) = f64::from(elevation).to_radians().sin_cos();
-    Vec3::new((-left * level) as f32, up as f32, (-forward * level) as f32)
-}
-
-/// SOFA's azimuth, from 0 up to 360°, and elevation of a position, in degrees.
-pub fn azimuth_elevation(position: Vec3) -> (f32, f32) {
-    let position = position.as_dvec3();
-    let azimuth = (-position.x)
-        .atan2(-position.z)
-        .to_degrees()
-        .rem_euclid(360.0) as f32;
-    (
-        azimuth.abs() % 360.0,
-        position.y.atan2(position.x.hypot(position.z)).to_degrees() as f32,
-    )
 }
 
 /// The median of a list that is not empty.

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 
 use rustfft::num_complex::Complex32;
 
-use super::fourier::Fourier;
+use crate::fourier::Fourier;
 
 /// Low-passes and oversamples spectra from one size of transform.
 pub(super) struct OnsetDetector {

@@ -6,10 +6,10 @@ use glam::Vec3;
 
 use super::analysis::transform_len;
 use super::filters::convolve;
-use super::fourier::Fourier;
 use super::grid::Origin;
 use super::{Cursor, Hrtf, MAX_BASIS, sample};
 use crate::acoustics::Bands;
+use crate::fourier::Fourier;
 
 /// Samples on each side of the fractional delay's windowed sinc.
 const SINC_REACH: usize = 16;

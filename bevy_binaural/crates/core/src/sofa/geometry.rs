@@ -3,8 +3,8 @@
 use glam::{Mat3, Quat, Vec3};
 
 use super::SofaError;
+use super::angles::direction;
 use super::container::{Container, Variable};
-use crate::hrtf::direction;
 
 /// The source's position in the head's frame, and the head's orientation, for each measurement.
 pub(super) fn read(file: &Container, count: usize) -> Result<(Vec<Vec3>, Vec<Quat>), SofaError> {

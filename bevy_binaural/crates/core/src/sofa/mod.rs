@@ -1,6 +1,7 @@
 //! SOFA files (AES69): their limits, and the reasons for which one is refused.
 //! [`HrirSet::from_sofa`](crate::hrtf::HrirSet::from_sofa) loads one.
 
+pub(crate) mod angles;
 mod container;
 mod error;
 mod geometry;

@@ -4,7 +4,7 @@ use rustfft::num_complex::Complex32;
 
 use super::container::Container;
 use super::{MAX_SAMPLES, SofaError, pair_shape};
-use crate::hrtf::fourier::Fourier;
+use crate::fourier::Fourier;
 
 /// The responses, their length and their sample rate, which is twice the highest frequency.
 pub(super) fn read(file: &Container, max_taps: usize) -> Result<(Vec<f32>, usize, f32), SofaError> {

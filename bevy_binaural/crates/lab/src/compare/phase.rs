@@ -2,9 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use realfft::num_complex::Complex32;
-
-use crate::fourier::Fourier;
+use binaural_core::fourier::{Complex32, Fourier};
 
 /// The natural logarithm of each bin's magnitude, no lower than 120 dB under the largest.
 pub(super) fn log_magnitudes(spectrum: &[Complex32]) -> Vec<f32> {
@@ -27,11 +25,11 @@ pub(super) fn smoothed(logs: &[f32]) -> Vec<f32> {
 /// The minimum-phase spectrum with these log magnitudes, from the folded cepstrum.
 pub(super) fn minimum_phase(logs: &[f32], fourier: &mut Fourier) -> Vec<Complex32> {
     let mut spectrum: Vec<Complex32> = logs.iter().map(Complex32::from).collect();
-    let mut cepstrum = fourier.inverse(&mut spectrum)[..logs.len()].to_vec();
+    let mut cepstrum = fourier.inverse_from(&mut spectrum)[..logs.len()].to_vec();
     for coefficient in &mut cepstrum[1..logs.len() - 1] {
         *coefficient *= 2.0;
     }
-    fourier.forward(&cepstrum, &mut spectrum);
+    fourier.forward_into(&cepstrum, &mut spectrum);
     spectrum.iter().map(|bin| bin.exp()).collect()
 }
 
@@ -78,7 +76,11 @@ mod tests {
         let mut fourier = Fourier::new(256);
         let logs = log_magnitudes(&fourier.spectrum(&[0.0, 0.5, 1.0]));
         let mut spectrum = minimum_phase(&logs, &mut fourier);
-        for (tap, expected) in fourier.inverse(&mut spectrum).iter().zip([1.0, 0.5, 0.0]) {
+        for (tap, expected) in fourier
+            .inverse_from(&mut spectrum)
+            .iter()
+            .zip([1.0, 0.5, 0.0])
+        {
             assert!((tap - expected).abs() < 1e-5);
         }
     }

@@ -5,10 +5,10 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use binaural_core::Vec3;
+use binaural_core::fourier::Fourier;
 use binaural_core::hrtf::{HrirSet, Hrtf, HrtfError, HrtfSettings, direction};
 
 use super::phase::{log_magnitudes, minimum_phase, smoothed};
-use crate::fourier::Fourier;
 use crate::nodes::{Nodes, dot};
 
 pub(super) const PAPER_RATE: u32 = 44_100;
@@ -103,7 +103,7 @@ pub(super) fn conditioned(set: &HrirSet) -> Result<Nodes, HrtfError> {
             let at = |bin: usize| logs[((bin as f32 * step).round() as usize).min(logs.len() - 1)];
             let logs: Vec<f32> = (0..=design.size() / 2).map(at).collect();
             let mut spectrum = minimum_phase(&smoothed(&logs), &mut design);
-            filters.extend(&design.inverse(&mut spectrum)[..PAPER_TAPS]);
+            filters.extend(&design.inverse_from(&mut spectrum)[..PAPER_TAPS]);
         }
     }
     (nodes.taps, nodes.filters) = (PAPER_TAPS, filters);

@@ -1,9 +1,8 @@
 //! Result files: CSV with a row for each answer, read also as spreadsheets save it.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
+use binaural_files::{decode, read_at_most};
 use csv::StringRecord;
 
 use super::plan::SEPARATOR;
@@ -134,13 +133,8 @@ pub(super) fn to_csv(records: &[Record]) -> std::io::Result<Vec<u8>> {
 /// columns added or moved.
 pub fn read_records(path: &Path) -> Result<Vec<Record>, ListeningError> {
     let read = || {
-        let mut bytes = Vec::new();
-        let file = File::open(path).map_err(|error| error.to_string())?;
-        (file.take(MAX_BYTES + 1).read_to_end(&mut bytes)).map_err(|error| error.to_string())?;
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err("it is larger than 64 MB".into());
-        }
-        parse(&binaural_core::text::decode(&bytes))
+        let bytes = read_at_most(path, MAX_BYTES).map_err(|error| error.to_string())?;
+        parse(&decode(&bytes.ok_or("it is larger than 64 MB")?))
     };
     read().map_err(|cause| ListeningError::File(path.into(), cause))
 }

@@ -1,6 +1,6 @@
 //! A test in progress, which its result file always describes in full.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -133,10 +133,6 @@ impl Session {
         if let Some(folder) = self.path.parent() {
             fs::create_dir_all(folder)?;
         }
-        let draft = self.path.with_added_extension("part");
-        let mut file = File::create(&draft)?;
-        file.write_all(&to_csv(&self.records)?)?;
-        file.sync_all()?;
-        fs::rename(draft, &self.path)
+        binaural_files::replace_file(&self.path, |file| file.write_all(&to_csv(&self.records)?))
     }
 }

@@ -5,10 +5,9 @@ use std::array::from_fn;
 use std::num::NonZero;
 use std::thread;
 
-use realfft::num_complex::Complex32;
+use binaural_core::fourier::{Complex32, Fourier};
 
 use super::balanced::{ORDER, Recursive};
-use crate::fourier::Fourier;
 use crate::nodes::{Blend, Nodes};
 
 /// Each direction needs about twelve reductions.
@@ -135,7 +134,7 @@ fn reduce_edges(nodes: &Nodes, origin: usize, fourier: &mut Fourier) -> Vec<[Rec
         for (bin, divisor) in ratio.iter_mut().zip(divisor) {
             *bin = (*bin * divisor.conj() + floor) / (divisor.norm_sqr() + floor).max(1e-35);
         }
-        Recursive::reduce(&fourier.inverse(&mut ratio)[..nodes.taps])
+        Recursive::reduce(&fourier.inverse_from(&mut ratio)[..nodes.taps])
     };
     let targets = nodes.neighbours[origin].iter();
     targets

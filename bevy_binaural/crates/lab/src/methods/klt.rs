@@ -3,10 +3,10 @@
 
 use std::cmp::Ordering;
 
+use binaural_core::fourier::Fourier;
 use nalgebra::{DMatrix, DVector};
 
 use super::{Bank, MAX_BANK, Weights};
-use crate::fourier::Fourier;
 use crate::nodes::{Blend, Nodes, add_scaled, dot};
 
 /// The eigenvectors that are kept. The mean filter follows them in the bank.

@@ -6,9 +6,9 @@ pub(crate) mod farrow;
 pub(crate) mod iptf;
 pub(crate) mod klt;
 
-use realfft::num_complex::Complex32;
+use binaural_core::fourier::Complex32;
 
-use crate::fourier::Fourier;
+use crate::blocks::block_transform;
 use crate::nodes::add_scaled;
 
 /// The most filters in a [`Bank`].
@@ -25,7 +25,7 @@ pub(crate) struct Bank {
 
 impl Bank {
     pub fn new(filters: [Vec<Vec<f32>>; 2], taps: usize) -> Self {
-        let mut fourier = Fourier::for_blocks(taps);
+        let mut fourier = block_transform(taps);
         let spectra = (filters.each_ref())
             .map(|ear| ear.iter().map(|filter| fourier.spectrum(filter)).collect());
         Self { filters, spectra }

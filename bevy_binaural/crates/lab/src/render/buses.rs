@@ -1,10 +1,10 @@
 //! One bus for each shared filter, so that the filters are paid for once for all sources.
 
+use binaural_core::fourier::{Complex32, Fourier};
 use binaural_core::{BLOCK, Block};
-use realfft::num_complex::Complex32;
 
 use super::ramp;
-use crate::fourier::{Fourier, add_product};
+use crate::blocks::{add_product, block_transform, overlap_add};
 use crate::methods::{Bank, Weights};
 
 pub(super) struct Buses {
@@ -18,7 +18,7 @@ pub(super) struct Buses {
 
 impl Buses {
     pub fn new(count: usize, taps: usize) -> Self {
-        let fourier = Fourier::for_blocks(taps);
+        let fourier = block_transform(taps);
         Self {
             sums: [0, 1].map(|_| vec![[0.0; BLOCK]; count]),
             ringing: [0, 1].map(|_| vec![0.0; fourier.size()]),
@@ -44,12 +44,14 @@ impl Buses {
         [0, 1].map(|ear| {
             self.output.fill(Complex32::ZERO);
             for (bus, filter) in self.sums[ear].iter_mut().zip(&bank.spectra[ear]) {
-                self.fourier.forward(bus, &mut self.input);
+                self.fourier.forward_into(bus, &mut self.input);
                 add_product(&mut self.output, &self.input, filter);
                 bus.fill(0.0);
             }
-            self.fourier
-                .overlap_add(&mut self.output, &mut self.ringing[ear])
+            overlap_add(
+                self.fourier.inverse_from(&mut self.output),
+                &mut self.ringing[ear],
+            )
         })
     }
 }

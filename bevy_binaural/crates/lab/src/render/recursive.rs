@@ -6,8 +6,8 @@ use std::array::from_fn;
 use binaural_core::{BLOCK, Block};
 
 use super::ramp;
+use crate::blocks::slide;
 use crate::convolution::RISE;
-use crate::fourier::slide;
 use crate::methods::iptf::{Corner, Iptfs, Recursion};
 use crate::nodes::{Blend, Nodes, add_scaled};
 

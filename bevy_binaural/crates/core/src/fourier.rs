@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-use rustfft::num_complex::Complex32;
+pub use rustfft::num_complex::Complex32;
 
-/// Plans and buffers for one even length.
-pub(crate) struct Fourier {
+/// Plans and buffers for one even size. Transforms do not allocate, and clones share their plans.
+#[derive(Clone)]
+pub struct Fourier {
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
     time: Vec<f32>,
@@ -15,6 +16,7 @@ pub(crate) struct Fourier {
 }
 
 impl Fourier {
+    /// For signals of `len` samples.
     pub fn new(len: usize) -> Self {
         let mut planner = RealFftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(len), planner.plan_fft_inverse(len));
@@ -29,8 +31,14 @@ impl Fourier {
         }
     }
 
-    pub fn len(&self) -> usize {
+    /// The samples in a signal.
+    pub fn size(&self) -> usize {
         self.time.len()
+    }
+
+    /// A spectrum of zeros.
+    pub fn silence(&self) -> Vec<Complex32> {
+        self.forward.make_output_vec()
     }
 
     /// The spectrum of `signal`, which is padded with zeros.
@@ -49,9 +57,34 @@ impl Fourier {
         &self.spectrum
     }
 
+    /// As [`Self::forward`], into the caller's `spectrum`. A longer signal is cut to size.
+    pub fn forward_into(&mut self, signal: &[f32], spectrum: &mut [Complex32]) {
+        let length = signal.len().min(self.size());
+        self.time[..length].copy_from_slice(&signal[..length]);
+        self.time[length..].fill(0.0);
+        // The only error is a spectrum of the wrong length.
+        let _ = (self.forward).process_with_scratch(&mut self.time, spectrum, &mut self.scratch);
+    }
+
+    /// As [`Self::forward_into`], into a new spectrum.
+    pub fn spectrum(&mut self, signal: &[f32]) -> Vec<Complex32> {
+        let mut spectrum = self.silence();
+        self.forward_into(signal, &mut spectrum);
+        spectrum
+    }
+
+    /// As [`Self::inverse`], using up the caller's `spectrum`.
+    pub fn inverse_from(&mut self, spectrum: &mut [Complex32]) -> &[f32] {
+        // End bins that are not quite real are reported, and taken as real.
+        let _ = (self.inverse).process_with_scratch(spectrum, &mut self.time, &mut self.scratch);
+        let scale = 1.0 / self.size() as f32;
+        self.time.iter_mut().for_each(|sample| *sample *= scale);
+        &self.time
+    }
+
     /// The signal with these bins, and zeros above them.
     pub fn inverse(&mut self, bins: impl IntoIterator<Item = Complex32>) -> &[f32] {
-        let scale = 1.0 / self.len() as f32;
+        let scale = 1.0 / self.size() as f32;
         self.spectrum.fill(Complex32::ZERO);
         self.spectrum
             .iter_mut()
@@ -63,7 +96,7 @@ impl Fourier {
 
     /// The minimum-phase response with this positive power at each bin.
     pub fn minimum_phase(&mut self, power: &[f32]) -> &[f32] {
-        let len = self.len();
+        let len = self.size();
         let scale = 1.0 / len as f32;
         for (bin, power) in self.spectrum.iter_mut().zip(power) {
             *bin = Complex32::new(power.ln() * scale, 0.0);
@@ -89,7 +122,7 @@ impl Fourier {
     }
 
     fn run_inverse(&mut self) {
-        let nyquist = self.len() / 2;
+        let nyquist = self.size() / 2;
         self.spectrum[0].im = 0.0;
         self.spectrum[nyquist].im = 0.0;
         (self

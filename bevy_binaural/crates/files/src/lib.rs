@@ -1,0 +1,9 @@
+//! How every crate of bevy_binaural reads and writes a user's files.
+
+mod read;
+mod text;
+mod write;
+
+pub use read::read_at_most;
+pub use text::decode;
+pub use write::replace_file;
