@@ -22,6 +22,8 @@ pub(super) struct TracedSend {
     /// In use and wanted, in metres.
     lags: [f32; 2],
     is_cut: bool,
+    /// Whether the crossfade that is under way is for a cut.
+    is_sudden: bool,
     /// The delay in samples and the gain at the end of the last block; none before the first.
     last: Option<(f32, f32)>,
     /// After a jump of the delay: the old one, and the share of the crossfade that is done.
@@ -100,11 +102,12 @@ impl TracedSend {
         context.simd.run(send);
     }
 
-    /// A new lag is crossfaded, since sliding to it would bend the pitch.
+    /// A new lag is crossfaded, since sliding to it would bend the pitch, and slowly, since a
+    /// tone's phase turns with it.
     fn read(&mut self, line: &DelayLine, straight: f32, gain: f32, context: &mut Context) -> Block {
         let mut from = self.last.map(|(delay, _)| delay);
         if (self.is_cut || self.lags[0] != self.lags[1]) && self.leaving.is_none() {
-            (self.lags[0], self.is_cut) = (self.lags[1], false);
+            (self.lags[0], self.is_sudden) = (self.lags[1], std::mem::take(&mut self.is_cut));
             self.leaving = from.take().map(|delay| (delay, 0.0));
         }
         let delay = straight + self.lags[0] * context.samples_per_metre;
@@ -113,7 +116,12 @@ impl TracedSend {
         let mut delays = [from, if self.is_cut { from } else { delay }];
         let gains = [self.last.map_or(gain, |(_, gain)| gain), gain];
         let done = self.leaving.map_or(1.0, |(_, done)| done);
-        let done = [done, lesser(done + context.fade_step, 1.0)];
+        let pace = if self.is_sudden || self.is_cut {
+            1.0
+        } else {
+            0.125
+        };
+        let done = [done, lesser(done + pace * context.fade_step, 1.0)];
 
         let mut dry = [0.0; BLOCK];
         let mut add = |delays: &mut [f32; 2], shares: [f32; 2]| {

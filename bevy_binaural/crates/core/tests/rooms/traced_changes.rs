@@ -104,6 +104,15 @@ fn walking_round_a_corner_neither_steps_nor_clicks() {
             .map(|pair| power_db(pair[1] / pair[0])),
     );
     let click = worst_click_db(&scene.record_changing(&tone(500.0, 6.0), walk), 500.0);
+    let [left, _] = scene.record_changing(&tone(500.0, 6.0), walk);
+    let far = filtered(&left, |at| {
+        ((at - 500.0).abs() / 10.0 - 1.0).clamp(0.0, 1.0)
+    });
+    let roughness = power_db(
+        energy(&far[samples(1.0)..samples(5.5)]) / energy(&left[samples(1.0)..samples(5.5)]),
+    );
+    println!("a tone on a walk: {roughness:.0} dB more than 20 Hz away");
+    assert!(roughness < -30.0);
     println!("a walk: steps of up to {step:.1} dB, with clicks at {click:.0} dB");
     assert!(step < 1.5 && click < -62.0 && power_db(heard[3] / heard[58]) > 8.0);
 }
@@ -254,7 +263,8 @@ fn a_tail_follows_the_listener_out_of_a_hall_and_into_it() {
         "a tail after running out, jumping out and running in: {errors:.1?} dB of {:.0}",
         loud - quiet
     );
-    assert!(loud - quiet > 10.0 && worst(errors) < 3.0);
+    assert!(loud - quiet > 10.0 && worst(errors) < 2.0);
+    assert!(level(inside, Vec3::new(50.0, 1.6, 0.0), 1e-3) < loud - 50.0);
 }
 
 #[test]

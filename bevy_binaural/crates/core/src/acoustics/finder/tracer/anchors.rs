@@ -70,7 +70,9 @@ impl Anchors {
         nearby: f32,
         mut late: impl FnMut(&Emitter) -> Option<f32>,
     ) {
-        self.anchors.retain_mut(|anchor| {
+        // Before this step, so that a last fall still reaches the renderer.
+        self.anchors.retain(|it| it.ringing > 1e-6 * it.peak);
+        for anchor in &mut self.anchors {
             if let Some(now) = late(&anchor.emitter).map(|energy| energy.max(NOTHING).ln()) {
                 anchor.owed += now - anchor.late.replace(now).unwrap_or(now);
             }
@@ -83,8 +85,7 @@ impl Anchors {
             }
             anchor.ringing *= (paid - anchor.fading * seconds).exp();
             anchor.peak = anchor.peak.max(anchor.ringing);
-            anchor.ringing > 1e-6 * anchor.peak
-        });
+        }
     }
 
     /// The id of the anchor for an emitter with this `reverb`, unless louder sounds need them all.

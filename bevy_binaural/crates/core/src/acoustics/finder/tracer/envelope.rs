@@ -34,6 +34,9 @@ const MAX_ECHOES: usize = MAX_ARRIVALS - EARLY;
 const ONSET_SHARE: f32 = 0.004;
 const LEAST_LAG: f32 = 1.0;
 
+/// The onset stays where it is while that is up to this many metres early.
+const EARLY_ONSET: f32 = 6.0;
+
 /// An echo is this many times as strong as what came just before, has at least this much of one
 /// direction, and is carried by this many rays.
 const ECHO_RISE: f32 = 3.0;
@@ -108,7 +111,10 @@ pub(super) fn steadied(new: f32, old: Option<f32>) -> f32 {
 impl Envelope {
     /// The sum of the `samples` times `scale`, unless that is silence. `speed` is that of sound.
     pub fn new(samples: &[&Sample], scale: f32, speed: f32, onset: Option<f32>) -> Option<Self> {
-        let onset = steadied(first_lag(samples)?, onset);
+        let first = first_lag(samples)?;
+        // An onset that is a little early only leaves the first window empty.
+        let is_early = |onset: &f32| (0.0..EARLY_ONSET).contains(&(first - onset));
+        let onset = (onset.filter(is_early)).unwrap_or_else(|| steadied(first, onset));
         let mut stretches = [Stretch::default(); STRETCHES];
         // Against the loudest, so that squares of faint sound do not vanish.
         let weights = samples.iter().map(|sample| audible(sample.energy));
