@@ -17,6 +17,13 @@ use crate::{BinauralSettings, HeadTracker};
 pub struct BinauralListener {
     /// Whether it can be the one that hears. A change of listener is a camera cut. Default true.
     pub active: bool,
+    /// The share of Doppler shift that its own motion causes, from 0 to 1. Default 1.
+    pub doppler: f32,
+    /// The entity that distance, occlusion and Doppler shift are taken from, such as the character
+    /// that a third-person camera follows. Directions are still heard from the listener. A change
+    /// is a camera cut. Default: none, which is the listener itself.
+    #[entities]
+    pub focus: Option<Entity>,
     #[reflect(ignore)]
     cut: bool,
 }
@@ -25,14 +32,31 @@ impl Default for BinauralListener {
     fn default() -> Self {
         Self {
             active: true,
+            doppler: 1.0,
+            focus: None,
             cut: false,
         }
     }
 }
 
 impl BinauralListener {
-    /// Marks this frame's move as a camera cut: sounds crossfade, with no Doppler sweep. A step of
-    /// over 1 m at more than 250 m/s counts as one by itself.
+    /// Sets [`doppler`](Self::doppler).
+    #[must_use]
+    pub fn with_doppler(self, doppler: f32) -> Self {
+        Self { doppler, ..self }
+    }
+
+    /// Sets [`focus`](Self::focus).
+    #[must_use]
+    pub fn with_focus(self, focus: Entity) -> Self {
+        Self {
+            focus: Some(focus),
+            ..self
+        }
+    }
+
+    /// Marks this frame's move as a camera cut: sounds crossfade, with no Doppler sweep. A move
+    /// that is over 0.6 m off its course counts as one by itself.
     pub fn teleport(&mut self) {
         self.cut = true;
     }
@@ -43,7 +67,9 @@ pub(crate) fn follow_listener(
     settings: Res<BinauralSettings>,
     mut listeners: Query<(Entity, &mut BinauralListener, &GlobalTransform)>,
     trackers: Query<&HeadTracker>,
+    places: Query<&GlobalTransform>,
     poses: Poses,
+    mut focused: Local<Option<Entity>>,
     mut in_use: Local<Option<Entity>>,
 ) {
     let active = listeners.iter().filter(|(_, listener, _)| listener.active);
@@ -57,13 +83,20 @@ pub(crate) fn follow_listener(
         return;
     };
     let cut = std::mem::take(&mut listener.bypass_change_detection().cut);
-    scene.cuts = scene.cuts.wrapping_add(u32::from(cut || changed));
+    let focus = (listener.focus).and_then(|focus| Some((focus, places.get(focus).ok()?)));
+    let refocused = std::mem::replace(&mut *focused, focus.map(|(focus, _)| focus)) != *focused;
+    scene.cuts = scene
+        .cuts
+        .wrapping_add(u32::from(cut || changed || refocused));
     let space = settings.space();
-    let position = space.listener(poses.position(entity, global));
+    let head = space.listener(poses.position(entity, global));
+    let position = focus.map_or(head, |(focus, at)| space.point(poses.position(focus, at)));
     let rotation = space.rotation(poses.rotation(entity));
-    if position.is_finite() && rotation.is_finite() {
+    if head.is_finite() && position.is_finite() && rotation.is_finite() {
         (scene.position, scene.rotation) = (position, rotation);
+        scene.head_offset = head - position;
     }
+    scene.listener_doppler = listener.doppler;
     let tracker = (poses.lineage(entity)).find_map(|(entity, _)| trackers.get(entity).ok());
     scene.head = tracker.map(|tracker| tracker.reader());
 }

@@ -196,6 +196,7 @@ fn add_systems(app: &mut App) {
         hrtf::follow_choice,
         sources::tidy_library,
         group::follow_groups,
+        engine::follow_fixed_time,
         engine::begin_frame,
         diagnostics::measure,
         tracker::follow_trackers,

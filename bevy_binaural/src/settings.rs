@@ -22,6 +22,9 @@ pub struct BinauralSettings {
     pub perspective: Perspective,
     /// Lower the quality when the audio thread nears its deadline. Default true.
     pub adaptive_quality: bool,
+    /// Multiplies every emitter's [`doppler`](crate::BinauralEmitter::doppler), and so all travel
+    /// times and Doppler shifts, by 0 to 4. Default 1.
+    pub doppler: f32,
 }
 
 impl Default for BinauralSettings {
@@ -32,6 +35,7 @@ impl Default for BinauralSettings {
             metres_per_unit: 1.0,
             perspective: Perspective::ThreeD,
             adaptive_quality: true,
+            doppler: 1.0,
         }
     }
 }

@@ -182,8 +182,8 @@ impl BinauralEmitter {
         self.requests.fade = Some((volume, seconds));
     }
 
-    /// Marks this frame's move as a jump: the sound crossfades, with no Doppler sweep. A step of
-    /// over 1 m at more than 250 m/s counts as one by itself.
+    /// Marks this frame's move as a jump: the sound crossfades, with no Doppler sweep. A move
+    /// that is over 0.6 m off its course counts as one by itself.
     pub fn teleport(&mut self) {
         self.requests.cut = true;
     }

@@ -9,14 +9,14 @@ use binaural_core::hrtf::Hrtf;
 use binaural_core::render::{Output, RendererSettings, SpeakerLayout};
 use kira::track::TrackHandle;
 
+use super::driver::Driver;
 use super::effects::HostHandle;
 use super::link::GameEnd;
-use super::stage::Stage;
 use super::voices::Voices;
 use crate::OutputMode;
 use crate::job::{Job, Pace};
 
-type Construction = Job<(GameEnd, Box<Stage>)>;
+type Construction = Job<(GameEnd, Box<Driver>)>;
 
 /// What renderers are to play to.
 #[derive(Clone)]
@@ -85,13 +85,13 @@ impl Bus {
             self.voices = None;
             self.destination = Some(wanted.clone());
             *building = Some(Job::start(pace, move || {
-                Stage::new(&settings, destination.output()).map_err(|error| error.to_string())
+                Driver::new(&settings, destination.output()).map_err(|error| error.to_string())
             }));
         }
         if !host.arrivals.is_full() {
             match building.as_mut().and_then(Job::poll) {
-                Some(Ok((link, stage))) => {
-                    let _ = host.arrivals.push(stage);
+                Some(Ok((link, driver))) => {
+                    let _ = host.arrivals.push(driver);
                     self.failures = 0;
                     self.voices = Some(Voices::new(link, sizes.max_sounds));
                 }

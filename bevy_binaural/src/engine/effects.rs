@@ -8,28 +8,28 @@ use kira::effect::Effect;
 use kira::info::Info;
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::stage::Stage;
+use super::driver::Driver;
 use crate::output::Gauges;
 
 /// Adds a renderer's sound to its track. It is silent until it has one for the present rate.
 pub(super) struct Host {
-    stage: Option<Box<Stage>>,
-    arrivals: Consumer<Box<Stage>>,
-    departures: Producer<Box<Stage>>,
+    driver: Option<Box<Driver>>,
+    arrivals: Consumer<Box<Driver>>,
+    departures: Producer<Box<Driver>>,
     gauges: Arc<Gauges>,
 }
 
 /// The game's way to replace a [`Host`]'s renderer.
 pub(super) struct HostHandle {
-    pub arrivals: Producer<Box<Stage>>,
-    pub departures: Consumer<Box<Stage>>,
+    pub arrivals: Producer<Box<Driver>>,
+    pub departures: Consumer<Box<Driver>>,
 }
 
 impl Host {
     pub(super) fn build(gauges: Arc<Gauges>) -> (Box<dyn Effect>, HostHandle) {
         let (arrivals, departures) = (RingBuffer::new(1), RingBuffer::new(1));
         let host = Self {
-            stage: None,
+            driver: None,
             arrivals: arrivals.1,
             departures: departures.0,
             gauges,
@@ -46,24 +46,26 @@ impl Effect for Host {
     fn on_start_processing(&mut self) {
         if !self.departures.is_full()
             && let Ok(new) = self.arrivals.pop()
-            && let Some(old) = self.stage.replace(new)
+            && let Some(old) = self.driver.replace(new)
         {
             let _ = self.departures.push(old);
         }
-        if let Some(stage) = &mut self.stage {
-            stage.report();
+        if let Some(driver) = &mut self.driver {
+            driver.report();
         }
     }
 
     fn process(&mut self, frames: &mut [Frame], dt: f64, _: &Info) {
-        let Some(stage) = &mut self.stage else { return };
-        if stage.sample_rate != dt.recip().round() as u32 {
+        let Some(driver) = &mut self.driver else {
+            return;
+        };
+        if driver.sample_rate != dt.recip().round() as u32 {
             return;
         }
         let mut block = [[0.0; 2]; BLOCK];
         for frames in frames.chunks_mut(BLOCK) {
             let block = &mut block[..frames.len()];
-            stage.render(self.gauges.quality.get(), block.as_flattened_mut());
+            driver.render(self.gauges.quality.get(), block.as_flattened_mut());
             for (frame, [left, right]) in frames.iter_mut().zip(block) {
                 frame.left += *left;
                 frame.right += *right;

@@ -46,8 +46,15 @@ pub(crate) struct Scene {
     pub frame: u64,
     /// In real seconds.
     pub time: f64,
+    /// The real time that `FixedUpdate` has reached.
+    pub fixed_time: f64,
+    /// The point that paths lead to.
     pub position: Vec3,
+    /// From there to the listener's head.
+    pub head_offset: Vec3,
     pub rotation: Quat,
+    pub listener_doppler: f32,
+    pub world_doppler: f32,
     pub cuts: u32,
     pub head: Option<OrientationReader>,
     pub air: Air,

@@ -1,13 +1,14 @@
 //! kira, the renderers inside it, and the game's side of them.
 
 mod bus;
+mod driver;
 mod effects;
 mod link;
-mod stage;
 mod voices;
 
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::time::Duration;
 
 use bevy::platform::cell::SyncCell;
 use bevy::prelude::*;
@@ -158,6 +159,23 @@ impl Engine {
     }
 }
 
+/// Works out the real time that `FixedUpdate` has reached, which is up to a step behind the frame.
+pub(crate) fn follow_fixed_time(
+    mut engine: ResMut<Engine>,
+    real: Res<Time<Real>>,
+    game: Res<Time<Virtual>>,
+    fixed: Res<Time<Fixed>>,
+    mut reached: Local<Duration>,
+) {
+    let (now, speed) = (real.elapsed_secs_f64(), game.effective_speed_f64());
+    if speed == 0.0 {
+        // No step will come to say that things have stopped.
+        engine.scene.fixed_time = now;
+    } else if std::mem::replace(&mut *reached, fixed.elapsed()) != fixed.elapsed() {
+        engine.scene.fixed_time = now - fixed.overstep().as_secs_f64() / speed;
+    }
+}
+
 /// Keeps the renderers fit for the output, and takes in what they have sent.
 pub(crate) fn begin_frame(
     mut engine: ResMut<Engine>,
@@ -170,6 +188,7 @@ pub(crate) fn begin_frame(
     let now = time.elapsed_secs_f64();
     engine.scene.frame += 1;
     engine.scene.time = now;
+    engine.scene.world_doppler = settings.doppler;
     engine.scene.air = acoustics.air;
     engine.gauges.follow(&settings);
     let Some(hrtf) = hrtf.hrtf().cloned() else {

@@ -20,6 +20,8 @@ pub(crate) struct Slot {
     /// Whether its emitter has asked for it in this frame. A voice that is not claimed is stopped,
     /// which covers despawning, removal and disabling alike.
     claimed: bool,
+    /// The cuts that the search for paths has been told of.
+    cuts: u32,
     pub ended: bool,
     /// In seconds; none until the audio thread has reported.
     pub position: Option<f64>,
@@ -174,6 +176,14 @@ impl Voices {
         }
     }
 
+    /// Whether an emitter has announced a jump since the last call.
+    pub(crate) fn take_cut(&mut self) -> bool {
+        let voices = self.controls.iter().zip(&mut self.slots);
+        voices.fold(false, |any, (control, slot)| {
+            any | (std::mem::replace(&mut slot.cuts, control.cuts) != control.cuts)
+        })
+    }
+
     pub(super) fn has_directivity(&self) -> bool {
         self.slots.iter().any(|slot| slot.aim.is_some())
     }
@@ -184,15 +194,10 @@ impl Voices {
         let points = voices.filter(|(_, (_, slot))| slot.has_paths);
         points.map(|(key, (control, slot))| {
             let (orientation, directivity) = slot.aim.as_deref().copied().unwrap_or_default();
-            let params = &control.params;
-            // One that is not heard comes last for reflections. It keeps its strongest path, by
-            // which the renderer tells when it deserves to be heard again.
-            let is_heard = !params.paused && !slot.is_virtual;
-            let volume = if is_heard { params.volume } else { 0.0 };
             let emitter = Emitter::new(control.serial, control.position)
                 .with_orientation(orientation)
                 .with_directivity(directivity)
-                .with_loudness(volume * params.attenuation.reference);
+                .with_loudness(control.params.loudness(slot.is_virtual));
             (key, emitter)
         })
     }

@@ -20,26 +20,8 @@ pub use shapes::{AcousticBox, AcousticPanel, AcousticPortal, AcousticRoom};
 use crate::settings::Space;
 use crate::{BinauralSettings, BinauralSystems};
 
-/// Tells apart the shapes of one entity.
-enum Kind {
-    Room,
-    Box,
-    Panel,
-    Portal,
-    #[cfg(feature = "mesh")]
-    Mesh,
-}
-
-impl Kind {
-    fn id(self, entity: Entity) -> u64 {
-        entity.to_bits() << 3 | self as u64
-    }
-}
-
 /// A component that is part of the geometry.
 trait Acoustic: Component + Clone + PartialEq {
-    const KIND: Kind;
-
     /// Runs on the path finder's thread.
     fn place(self, geometry: &mut Geometry, id: u64, transform: Affine3A);
 }
@@ -65,7 +47,7 @@ fn follow<C: Acoustic>(
     mut search: ResMut<PathSearch>,
     settings: Res<BinauralSettings>,
     shapes: Query<(Entity, Ref<C>, Ref<GlobalTransform>)>,
-    mut placed: Local<EntityHashMap<(C, Affine3A)>>,
+    mut placed: Local<EntityHashMap<(u64, C, Affine3A)>>,
     mut last_space: Local<Option<Space>>,
 ) {
     let space = settings.space();
@@ -73,9 +55,8 @@ fn follow<C: Acoustic>(
     let mut count = 0;
     for (entity, shape, global) in &shapes {
         count += 1;
-        let id = C::KIND.id(entity);
         match placed.get_mut(&entity) {
-            Some((old, at)) if !shape.is_changed() || *old == *shape => {
+            Some(&mut (id, ref old, ref mut at)) if !shape.is_changed() || *old == *shape => {
                 if rescaled || global.is_changed() {
                     let transform = space.placement(&global);
                     if std::mem::replace(at, transform) != transform {
@@ -83,17 +64,20 @@ fn follow<C: Acoustic>(
                     }
                 }
             }
-            _ => {
+            known => {
+                // Counted as in a scene file, since a room's id seeds the fine structure of its reverb.
+                search.last_id += u64::from(known.is_none());
+                let id = known.map_or(search.last_id, |&mut (id, ..)| id);
                 let (shape, transform) = (C::clone(&shape), space.placement(&global));
-                placed.insert(entity, (shape.clone(), transform));
+                placed.insert(entity, (id, shape.clone(), transform));
                 search.edit(move |geometry| shape.place(geometry, id, transform));
             }
         }
     }
     // Counting finds the disabled as well as the removed and the despawned.
     if count < placed.len() {
-        for (entity, _) in placed.extract_if(|&entity, _| !shapes.contains(entity)) {
-            search.edit(move |geometry| _ = geometry.remove(C::KIND.id(entity)));
+        for (_, (id, ..)) in placed.extract_if(|&entity, _| !shapes.contains(entity)) {
+            search.edit(move |geometry| _ = geometry.remove(id));
         }
     }
     search.shapes += count;

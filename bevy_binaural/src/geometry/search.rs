@@ -6,16 +6,13 @@ use std::sync::{Arc, mpsc};
 use bevy::platform::cell::SyncCell;
 use bevy::prelude::*;
 use binaural_core::acoustics::{Geometry, PathSettings};
+use binaural_core::search::{PathQuery, SearchTimer};
 
 use super::AcousticSettings;
 use super::sketch::Drawn;
-use super::solver::{Edit, Question, Request, Shared, Solver};
+use super::solver::{Edit, Request, Shared, Solver};
 use crate::engine::Engine;
 use crate::job::{self, Pace};
-
-/// The least time between untraced searches, in seconds, unless a new sound waits for one. The
-/// renderer follows each path's ends in between.
-const INTERVAL: f64 = 0.015;
 
 #[derive(Resource)]
 pub(crate) struct PathSearch {
@@ -29,8 +26,11 @@ pub(crate) struct PathSearch {
     solver: Place,
     shared: Arc<Shared>,
     pub(super) edits: Vec<Edit>,
-    /// When the last search was asked for, in real seconds.
-    asked_at: f64,
+    /// The id of the newest room, box, panel or portal.
+    pub(super) last_id: u64,
+    timer: SearchTimer,
+    /// The listener's cuts until the last search.
+    listener_cuts: u32,
     /// Whether that search could give other paths than the direct ones.
     had_paths: bool,
 }
@@ -66,7 +66,9 @@ impl PathSearch {
             },
             shared,
             edits: Vec::new(),
-            asked_at: f64::NEG_INFINITY,
+            last_id: 0,
+            timer: SearchTimer::default(),
+            listener_cuts: 0,
             had_paths: false,
         }
     }
@@ -95,15 +97,12 @@ impl PathSearch {
             frame: engine.scene.frame,
             time: engine.scene.time,
             edits: std::mem::take(&mut self.edits),
-            question: Question {
-                settings,
-                listener: engine.scene.position,
-                emitters,
-                drawn: self.drawn,
-            },
+            query: PathQuery::new(settings, engine.scene.position, emitters),
+            is_cut: self.listener_cuts != engine.scene.cuts,
+            drawn: self.drawn,
             buses,
         };
-        self.asked_at = engine.scene.time;
+        self.listener_cuts = engine.scene.cuts;
         self.shared.busy.store(true, Ordering::Relaxed);
         match &mut self.solver {
             Place::Here(solver) => solver.get().serve(std::iter::once(request)),
@@ -121,16 +120,16 @@ pub(crate) fn send_frame(
     let has_paths = std::mem::take(&mut search.shapes) > 0 || engine.has_directivity();
     let awaited = engine.send(has_paths);
     let settings = settings.for_finder(&engine.sizes, search.has_level);
-    let interval = if settings.traced {
-        settings.trace_interval()
-    } else {
-        INTERVAL
-    };
-    let due = !search.shared.busy.load(Ordering::Relaxed)
-        && engine.scene.time - search.asked_at >= interval;
     let is_drawn = search.drawn != Drawn::default();
     let needed = has_paths || search.had_paths || is_drawn || !search.edits.is_empty();
-    if awaited || due && needed {
+    let is_free = !search.shared.busy.load(Ordering::Relaxed);
+    if !(awaited || needed && is_free) {
+        return;
+    }
+    let cuts = engine.all_voices().map(|voices| voices.take_cut());
+    let has_cut = cuts.filter(|&cut| cut).count() > 0;
+    let sudden = awaited || has_cut || search.listener_cuts != engine.scene.cuts;
+    if (search.timer).take_turn(engine.scene.time, &settings, sudden) {
         search.had_paths = has_paths;
         search.ask(&mut engine, settings);
     }

@@ -4,7 +4,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 use binaural_core::acoustics::{Bands, Geometry, Portal, Shape};
 
-use super::{Acoustic, Kind};
+use super::Acoustic;
 use crate::AcousticMaterial;
 
 /// A space with reflecting walls and its own late reverb. Rooms may touch or lie within each other;
@@ -75,8 +75,6 @@ impl AcousticRoom {
 }
 
 impl Acoustic for AcousticRoom {
-    const KIND: Kind = Kind::Room;
-
     fn place(self, geometry: &mut Geometry, id: u64, transform: Affine3A) {
         let shape = match &self.corners[..] {
             [] => Ok(Shape::room(self.size, self.materials[0])),
@@ -131,8 +129,6 @@ impl AcousticBox {
 }
 
 impl Acoustic for AcousticBox {
-    const KIND: Kind = Kind::Box;
-
     fn place(self, geometry: &mut Geometry, id: u64, transform: Affine3A) {
         geometry.insert(id, Shape::cuboid(self.size, self.material), transform);
     }
@@ -166,8 +162,6 @@ impl AcousticPanel {
 }
 
 impl Acoustic for AcousticPanel {
-    const KIND: Kind = Kind::Panel;
-
     fn place(self, geometry: &mut Geometry, id: u64, transform: Affine3A) {
         geometry.insert(id, Shape::panel(self.size, self.material), transform);
     }
@@ -218,8 +212,6 @@ impl AcousticPortal {
 }
 
 impl Acoustic for AcousticPortal {
-    const KIND: Kind = Kind::Portal;
-
     fn place(self, geometry: &mut Geometry, id: u64, transform: Affine3A) {
         let portal = Portal::new(self.size)
             .with_openness(self.openness)

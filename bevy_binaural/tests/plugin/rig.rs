@@ -220,3 +220,11 @@ pub fn write_wav(path: &Path, sample_rate: u32, samples: &[f32]) {
         .for_each(|&x| writer.write_sample(x).unwrap());
     writer.finalize().unwrap();
 }
+
+/// The difference between two recordings against the second, in dB. NaN if that one is silent.
+pub fn mismatch(frames: &Frames, reference: &Frames) -> f32 {
+    assert_eq!(frames.len(), reference.len());
+    let pairs = frames.iter().zip(reference);
+    let difference: Vec<_> = pairs.map(|(a, b)| [a[0] - b[0], a[1] - b[1]]).collect();
+    level(&difference) - level(reference)
+}

@@ -14,8 +14,8 @@ use super::survey::{Acoustics, Role, label};
 use super::triangles::Unusable;
 use super::{AcousticLevel, AcousticMesh};
 use crate::BinauralSettings;
+use crate::geometry::PathSearch;
 use crate::geometry::shapes::with_decay;
-use crate::geometry::{Kind, PathSearch};
 use crate::job::Pace;
 use crate::settings::Space;
 
@@ -144,14 +144,14 @@ impl Parts {
         stale.dedup();
         for entity in stale {
             if self.place(entity, game, search).is_none() && self.placed.remove(&entity).is_some() {
-                search.edit(move |geometry| _ = geometry.remove(Kind::Mesh.id(entity)));
+                search.edit(move |geometry| _ = geometry.remove(geometry_id(entity)));
             }
         }
     }
 
     /// None if the entity is no part of the geometry.
     fn place(&mut self, entity: Entity, game: &mut Game, search: &mut PathSearch) -> Option<()> {
-        let (id, role) = (Kind::Mesh.id(entity), *self.roles.get(&entity)?);
+        let (id, role) = (geometry_id(entity), *self.roles.get(&entity)?);
         let transform = self.space?.placement(game.entities.get(entity).ok()?.0);
         let acoustics = role.acoustics;
         let verdict = self.judge(entity, &role, transform, game);
@@ -222,4 +222,9 @@ impl Parts {
         }
         Verdict::LeftOut
     }
+}
+
+/// Far above the ids of other shapes, which count from 1.
+fn geometry_id(entity: Entity) -> u64 {
+    entity.to_bits() | 1 << 63
 }

@@ -10,7 +10,7 @@ use super::delay_read::Reads;
 use super::{Aims, Mixer, ShelfState, Starts, TIERS, Taps, shelves};
 use crate::BLOCK;
 use crate::hrtf::MAX_BASIS;
-use crate::render::Stage;
+use crate::probe::Stage;
 use crate::simd::{COUNTING, GROUP, Kernel, Lane, Lanes, Set, Wide, prefetch};
 
 /// Basis filters that a path gains or loses in a block.

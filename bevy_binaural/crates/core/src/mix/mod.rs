@@ -27,7 +27,7 @@ use batch::Batch;
 use shelf_bank::ShelfState;
 
 use crate::hrtf::MAX_BASIS;
-use crate::render::{Probe, Stage};
+use crate::probe::{Probe, Stage};
 use crate::simd::{Aligned, GROUP, NextPages, Set, Simd};
 use crate::{BLOCK, Block};
 

@@ -2,9 +2,11 @@
 
 use glam::{Mat3A, Vec3, Vec3A};
 
+use super::motion::Movement;
+use super::settings::RendererSettings;
 use super::trails::Trails;
-use super::{Probe, RendererSettings};
 use crate::mix::{AirFilters, DelayReader, MAX_SPEAKERS, Mixer, ShelfFit};
+use crate::probe::Probe;
 use crate::reverb::{LayerBank, ReverbBank};
 use crate::simd::Simd;
 use crate::smoothing::rate;
@@ -27,9 +29,16 @@ pub(super) struct Context {
     pub(super) fit: ShelfFit,
     pub(super) air: AirFilters,
 
+    /// The point that paths lead to.
     pub(super) listener: Vec3A,
+    pub(super) listener_movement: Movement,
+    /// From the head to that point.
+    pub(super) parallax: Vec3A,
+    /// The share of Doppler shift that is left out of the listener's own motion.
+    pub(super) steadying: f32,
+    /// Multiplies every voice's Doppler amount.
+    pub(super) doppler: f32,
     pub(super) to_head: Mat3A,
-    pub(super) listener_cut: bool,
     pub(super) quality: f32,
     /// Whether there are so many paths that quiet ones are worth rendering in less detail.
     pub(super) crowded: bool,
@@ -82,7 +91,10 @@ impl Context {
             air: AirFilters::NONE,
             listener: Vec3A::ZERO,
             to_head: Mat3A::IDENTITY,
-            listener_cut: false,
+            listener_movement: Movement::default(),
+            parallax: Vec3A::ZERO,
+            steadying: 0.0,
+            doppler: 1.0,
             quality: 1.0,
             crowded: false,
             blocks: 0,

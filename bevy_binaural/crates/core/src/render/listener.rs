@@ -1,15 +1,21 @@
 //! The listener's pose.
 
-use glam::{Quat, Vec3, Vec3A, Vec4};
+use glam::{Mat3A, Quat, Vec3, Vec3A, Vec4};
 
-use super::motion::{FrameTime, Motion};
-use crate::smoothing::{Smoothed, rate};
+use super::clock::FrameTime;
+use super::context::Context;
+use super::motion::Motion;
+use crate::smoothing::{Smoothed, bounded, rate};
 
 /// The listener: a body that the game moves, and a head that a tracker turns on top of it.
 /// Values that are not finite are ignored.
 #[derive(Debug)]
 pub struct Listener {
-    motion: Motion,
+    pub(super) motion: Motion,
+    /// From the position to the head.
+    head_offset: Vec3A,
+    smooth_offset: Smoothed<Vec3A>,
+    doppler: f32,
     body: Quat,
     smooth_body: Smoothed<Vec4>,
     head: Quat,
@@ -24,6 +30,9 @@ impl Listener {
     pub(super) fn new(interval: f32) -> Self {
         Self {
             motion: Motion::default(),
+            head_offset: Vec3A::ZERO,
+            smooth_offset: Smoothed::new(Vec3A::ZERO),
+            doppler: 1.0,
             body: Quat::IDENTITY,
             smooth_body: Smoothed::new(Quat::IDENTITY.into()),
             head: Quat::IDENTITY,
@@ -46,9 +55,29 @@ impl Listener {
     }
 
     /// Makes the pose given before the next block a camera cut: sounds crossfade to it, with no
-    /// Doppler sweep. A step of over 1 m at more than 250 m/s counts as one by itself.
+    /// Doppler sweep. A position in a frame that is over 0.6 m off its course does so by itself.
     pub fn cut(&mut self) {
-        self.motion.jump();
+        self.motion.cut();
+    }
+
+    /// Whether the next block begins with a jump, announced or not. Paths that were searched for
+    /// before it no longer fit.
+    pub fn has_jumped(&self) -> bool {
+        self.motion.has_jumped()
+    }
+
+    /// Puts the head `metres` from the position, in world axes, as for a third-person camera.
+    /// Directions are heard from the head, and level, delay and Doppler shift from the position.
+    pub fn set_head_offset(&mut self, metres: Vec3) {
+        if metres.is_finite() {
+            self.head_offset = metres.clamp_length_max(1e6).into();
+        }
+    }
+
+    /// Sets the share of Doppler shift that the motion given to [`follow`](Self::follow) causes,
+    /// from 0 to 1. Default 1. With less, travel times catch up with distance at 0.25 m/s.
+    pub fn set_doppler(&mut self, share: f32) {
+        self.doppler = bounded(share, 0.0, 1.0, 1.0);
     }
 
     /// Turns the head against the body. It takes effect in the next block.
@@ -56,20 +85,20 @@ impl Listener {
         turn(&mut self.head, rotation);
     }
 
-    /// The position and the rotation from the world to the head after one more block, and whether
-    /// they were cut to.
-    pub(super) fn advance(&mut self, first: bool) -> (Vec3A, Quat, bool) {
-        let cut = self.motion.take_jump();
-        if cut || first {
+    /// Moves on by a block, and returns the rotation from the world to the head.
+    pub(super) fn advance(&mut self, context: &mut Context) -> Quat {
+        let movement = self.motion.advance(self.interval);
+        if movement.cut || context.blocks == 0 {
             self.smooth_body = Smoothed::new(self.body.into());
+            self.smooth_offset = Smoothed::new(self.head_offset);
         }
         let body = self.smooth_body.step(self.body.into(), self.body_rate);
         let body = body.try_normalize().map_or(self.body, Quat::from_vec4);
-        (
-            self.motion.advance(self.interval),
-            (body * self.head).inverse(),
-            cut,
-        )
+        let to_head = (body * self.head).inverse();
+        (context.listener, context.listener_movement) = (movement.position, movement);
+        context.parallax = -self.smooth_offset.step(self.head_offset, self.body_rate);
+        (context.to_head, context.steadying) = (Mat3A::from_quat(to_head), 1.0 - self.doppler);
+        to_head
     }
 }
 

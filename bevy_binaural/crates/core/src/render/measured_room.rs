@@ -44,8 +44,11 @@ impl MeasuredRoom {
         let (from, to) = (loss.value(), loss.step(target, context.control_rate));
         let (mut scaled, mut ears) = ([0.0; BLOCK], [[0.0; BLOCK]; 2]);
         add_ramped(&mut scaled, input, from, to);
-        self.player
-            .process(&scaled, (context.to_head * offset).into(), &mut ears);
+        self.player.process(
+            &scaled,
+            (context.to_head * (offset + context.parallax)).into(),
+            &mut ears,
+        );
         for (out, ear) in context.out.iter_mut().zip(&ears) {
             add_ramped(out, ear, gains[0], gains[1]);
         }

@@ -22,17 +22,19 @@
 //! ```
 
 mod ambisonics;
+mod clock;
 mod context;
 mod late_sound;
 mod listener;
 mod measured_room;
 mod motion;
+mod origin;
 mod params;
 mod path_group;
 mod paths;
 mod point;
 mod points;
-mod probe;
+mod reckoning;
 mod renderer;
 mod sends;
 mod settings;
@@ -42,12 +44,12 @@ mod voice;
 mod voices;
 
 pub use crate::mix::{LayoutError, MAX_SPEAKERS, Output, SpeakerLayout};
-pub use crate::simd::InstructionSet;
-pub use listener::Listener;
-pub use motion::FrameTime;
-pub use params::{Attenuation, Rolloff, VoiceParams};
 #[doc(hidden)]
-pub use probe::{Probe, Stage};
+pub use crate::probe::{Probe, Stage};
+pub use crate::simd::InstructionSet;
+pub use clock::FrameTime;
+pub use listener::Listener;
+pub use params::{Attenuation, Rolloff, VoiceParams};
 pub use renderer::{Renderer, Statistics};
 pub use settings::{RendererError, RendererSettings};
 pub use voice::Voice;

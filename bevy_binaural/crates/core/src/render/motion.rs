@@ -1,79 +1,63 @@
 //! Turns positions that arrive once a frame into smooth motion on the audio clock.
-//!
-//! Doppler shift is the derivative of position, so a late frame must not bend the course. Each
-//! position carries the game's time, and velocity comes from those times alone. Only the offset
-//! between the two clocks is taken from arrivals, and it is averaged over a second.
 
 use glam::{Vec3, Vec3A};
 
-/// A game frame's place on the audio clock, from [`Renderer::begin_frame`](super::Renderer::begin_frame).
-#[derive(Clone, Copy, Debug)]
-pub struct FrameTime {
-    /// On the game's clock, in seconds.
-    time: f64,
-    /// How far the sound is ahead of this frame, in seconds; mostly negative.
-    lead: f32,
-    /// How long motion goes on without another frame, in seconds.
-    horizon: f32,
-}
+use super::clock::FrameTime;
+use super::reckoning::{Reckoning, Step};
 
-#[derive(Debug, Default)]
-pub(super) struct GameClock {
-    last: Option<f64>,
-    /// Game time minus audio time.
-    offset: f64,
-    mean_interval: f64,
-}
+/// The speed at which a stale position or delay is put right, in m/s. It bends pitch by 1.3 cents.
+pub(super) const CREEP: f32 = 0.25;
 
-impl GameClock {
-    const AVERAGING: f64 = 1.0;
-    /// A disagreement of more seconds than this is a stall or a new clock, not jitter.
-    const LOST: f64 = 0.15;
-
-    pub(super) fn frame(&mut self, time: f64, audio_time: f64) -> FrameTime {
-        let time = if time.is_finite() { time } else { audio_time };
-        let error = time - audio_time - self.offset;
-        match self
-            .last
-            .replace(time)
-            .map(|last| (time - last).clamp(0.0, 0.1))
-        {
-            Some(interval) if error.abs() < Self::LOST => {
-                self.offset += error * interval / Self::AVERAGING;
-                self.mean_interval += (interval - self.mean_interval) * interval / Self::AVERAGING;
-            }
-            _ => (self.offset, self.mean_interval) = (time - audio_time, 1.0 / 60.0),
-        }
-        // Running a frame behind, the sound mostly moves between known positions and seldom overshoots.
-        FrameTime {
-            time,
-            lead: (audio_time + self.offset - time - self.mean_interval.min(0.05)) as f32,
-            horizon: (0.1 + 2.0 * self.mean_interval) as f32,
-        }
-    }
+/// How something moved in one block.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Movement {
+    /// At the end of the block.
+    pub(super) position: Vec3A,
+    /// The smooth part of the move, if it follows a game's frames.
+    pub(super) step: Vec3A,
+    /// A jump that nobody announced.
+    pub(super) snap: Vec3A,
+    pub(super) snapped: bool,
+    /// Whether the frames have stopped coming, so that it is back where the last one left it.
+    pub(super) stranded: bool,
+    /// Whether a jump was announced.
+    pub(super) cut: bool,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Motion {
     /// The course that the frames give.
     course: Vec3A,
+    /// Whether anything in the `pursuit` may be other than zero.
+    moving: bool,
+    /// Whether the last position came with a frame.
+    followed: bool,
+    cut: bool,
+    /// Boxed, so that placed and resting voices do not carry it through the cache.
+    pursuit: Box<Pursuit>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Pursuit {
     velocity: Vec3A,
     /// What is left of the steps in the course and in its velocity.
     error: Vec3A,
     error_velocity: Vec3A,
-    reported: Vec3A,
-    reported_at: Option<f64>,
+    /// What is left of wrong guesses, which a spring would turn into a chirp.
+    slip: Vec3A,
+    snap: Vec3A,
     horizon: f32,
-    /// Whether `error` or `velocity` may be other than zero.
-    moving: bool,
-    jumped: bool,
+    reckoning: Reckoning,
 }
 
 impl Motion {
     /// Of the critically damped spring that takes up errors, in rad/s.
     const STIFFNESS: f32 = 45.0;
-    /// A step of over a metre that is faster than this, in m/s, is a teleport.
-    const TELEPORT: f32 = 250.0;
+    /// A step in the course of more than this, in metres, is not smoothed over.
+    const WIDEST_GAP: f32 = 1.5;
+    /// A new sound is taken to travel with the listener within this many metres of it, plus the
+    /// way that the listener makes in this many seconds.
+    const COMPANY: (f32, f32) = (3.0, 0.3);
 
     #[inline]
     fn checked(position: Vec3) -> Option<Vec3A> {
@@ -83,91 +67,147 @@ impl Motion {
             .then(|| Vec3A::from(position).clamp(-limit, limit))
     }
 
+    #[inline(always)]
     pub(super) fn position(&self) -> Vec3A {
-        self.course + self.error
+        match self.moving {
+            true => self.course + (self.pursuit.error + self.pursuit.slip),
+            false => self.course,
+        }
     }
 
     #[inline]
     pub(super) fn place(&mut self, position: Vec3) {
         if let Some(position) = Self::checked(position) {
-            self.rest_at(position, None);
+            (self.course, self.followed) = (position, false);
+            if self.moving {
+                self.halt();
+            }
         }
     }
 
-    #[inline]
-    fn rest_at(&mut self, position: Vec3A, time: Option<f64>) {
-        *self = Self {
-            course: position,
-            reported: position,
-            reported_at: time,
-            jumped: self.jumped,
-            ..Self::default()
+    fn halt(&mut self) {
+        self.moving = false;
+        *self.pursuit = Pursuit {
+            reckoning: self.pursuit.reckoning,
+            ..Pursuit::default()
         };
     }
 
-    /// Makes the latest position a teleport.
-    pub(super) fn jump(&mut self) {
-        self.rest_at(self.reported, self.reported_at);
-        self.jumped = true;
+    /// Makes the position that is given before the next block a teleport.
+    pub(super) fn cut(&mut self) {
+        self.cut = true;
+        if self.followed {
+            self.pursuit.reckoning.cut();
+            self.halt();
+            self.steer(Step::Jump);
+        }
     }
 
-    pub(super) fn take_jump(&mut self) -> bool {
-        std::mem::take(&mut self.jumped)
+    /// Whether a jump is waiting for the next block.
+    pub(super) fn has_jumped(&self) -> bool {
+        self.cut || self.pursuit.snap != Vec3A::ZERO
     }
 
     pub(super) fn follow(&mut self, position: Vec3, frame: FrameTime) {
         let Some(position) = Self::checked(position) else {
             return;
         };
-        let step = position - self.reported;
-        let interval = self
-            .reported_at
-            .map_or(0.0, |last| (frame.time - last) as f32);
-        (self.reported, self.reported_at) = (position, Some(frame.time));
-        if !self.moving && step == Vec3A::ZERO {
+        let reckoning = &mut self.pursuit.reckoning;
+        if !std::mem::replace(&mut self.followed, true) {
+            reckoning.rest(position, frame);
+            self.steer(if self.cut { Step::Jump } else { Step::Steady });
+        } else if !self.moving && position == reckoning.position && reckoning.is_at_rest() {
+            reckoning.rest(position, frame);
+        } else {
+            let step = reckoning.take(position, frame, self.cut);
+            self.steer(step);
+        }
+    }
+
+    /// Gives a sound that is about to start the benefit of what is known about the `listener`.
+    /// One position has no velocity, and a sound on a moving player must not fall behind.
+    pub(super) fn join(&mut self, listener: &Self) {
+        let (own, other) = (&mut *self.pursuit, &*listener.pursuit);
+        let same_frame = own.reckoning.frame.time == other.reckoning.frame.time;
+        if !(self.followed && listener.followed && listener.moving && same_frame) {
             return;
         }
-        let longest = (Self::TELEPORT * interval.min(0.1)).max(1.0);
-        if self.jumped || step.length_squared() > longest * longest {
-            return self.jump();
+        let offset = own.reckoning.position - other.reckoning.position;
+        if offset.length() > Self::COMPANY.0 + Self::COMPANY.1 * other.velocity.length() {
+            return own.reckoning.suspect_motion(&other.reckoning);
         }
-        let velocity = if interval > 1e-5 {
-            step / interval
-        } else {
-            self.velocity
+        own.reckoning.copy_motion(&other.reckoning);
+        *own = Pursuit {
+            reckoning: own.reckoning,
+            ..*other
         };
-        let velocity = velocity.clamp_length_max(Self::TELEPORT);
-        self.steer(position + velocity * frame.lead, velocity);
-        self.horizon = frame.horizon;
+        (self.course, self.moving) = (listener.course + offset, true);
     }
 
-    fn steer(&mut self, course: Vec3A, velocity: Vec3A) {
-        self.error += self.course - course;
-        self.error_velocity += self.velocity - velocity;
-        (self.course, self.velocity, self.moving) = (course, velocity, true);
+    fn steer(&mut self, step: Step) {
+        let (course, velocity) = self.pursuit.reckoning.course();
+        self.pursuit.horizon = self.pursuit.reckoning.frame.horizon;
+        self.turn_to(course, velocity, step);
     }
 
-    /// The position after `interval` more seconds.
-    #[inline(always)]
-    pub(super) fn advance(&mut self, interval: f32) -> Vec3A {
-        if self.moving {
-            self.horizon -= interval;
-            if self.horizon < 0.0 {
-                self.steer(self.reported, Vec3A::ZERO);
-                self.horizon = f32::INFINITY;
-            }
-            self.course += self.velocity * interval;
-            // Implicit Euler, which is stable at any block length.
-            let turn = Self::STIFFNESS * interval;
-            self.error_velocity = (self.error_velocity - self.error * (Self::STIFFNESS * turn))
-                * (1.0 / ((1.0 + turn) * (1.0 + turn)));
-            self.error += self.error_velocity * interval;
-            if self.velocity == Vec3A::ZERO
-                && self.error.length_squared() + self.error_velocity.length_squared() < 1e-12
-            {
-                self.rest_at(self.course, self.reported_at);
-            }
+    fn turn_to(&mut self, course: Vec3A, velocity: Vec3A, step: Step) {
+        let (pursuit, gap) = (&mut *self.pursuit, course - self.course);
+        if step == Step::Jump || gap.length() > Self::WIDEST_GAP {
+            pursuit.snap += gap;
+        } else if step == Step::Revised {
+            pursuit.slip -= gap;
+        } else {
+            pursuit.error -= gap;
+            pursuit.error_velocity += pursuit.velocity - velocity;
         }
-        self.position()
+        (self.course, pursuit.velocity, self.moving) = (course, velocity, true);
+    }
+
+    /// Moves on by `interval` seconds.
+    #[inline(always)]
+    pub(super) fn advance(&mut self, interval: f32) -> Movement {
+        let (mut step, mut snap, mut stranded) = (Vec3A::ZERO, Vec3A::ZERO, false);
+        if self.moving {
+            self.pursuit.horizon -= interval;
+            stranded = self.pursuit.horizon < 0.0;
+            if stranded {
+                self.turn_to(self.pursuit.reckoning.position, Vec3A::ZERO, Step::Steady);
+                self.pursuit.horizon = f32::INFINITY;
+            }
+            (step, snap) = self.pursue(interval);
+        }
+        Movement {
+            position: self.position(),
+            step,
+            snap,
+            snapped: snap != Vec3A::ZERO,
+            stranded,
+            cut: std::mem::take(&mut self.cut),
+        }
+    }
+
+    #[inline(always)]
+    fn pursue(&mut self, interval: f32) -> (Vec3A, Vec3A) {
+        let it = &mut *self.pursuit;
+        self.course += it.velocity * interval;
+        // Implicit Euler, which is stable at any block length.
+        let turn = Self::STIFFNESS * interval;
+        it.error_velocity = (it.error_velocity - it.error * (Self::STIFFNESS * turn))
+            * (1.0 / ((1.0 + turn) * (1.0 + turn)));
+        it.error += it.error_velocity * interval;
+        if it.slip != Vec3A::ZERO {
+            it.slip -= it.slip.clamp_length_max(CREEP * interval);
+        }
+        let moved = (
+            (it.velocity + it.error_velocity) * interval,
+            std::mem::take(&mut it.snap),
+        );
+        if it.velocity == Vec3A::ZERO
+            && it.slip == Vec3A::ZERO
+            && it.error.length_squared() + it.error_velocity.length_squared() < 1e-12
+        {
+            self.halt();
+        }
+        moved
     }
 }

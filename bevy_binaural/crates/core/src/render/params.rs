@@ -32,6 +32,16 @@ impl VoiceParams {
     /// The value of [`looping`](Self::looping) that repeats the whole sound.
     pub const WHOLE_LOOP: Option<(f64, f64)> = Some((0.0, f64::INFINITY));
 
+    /// The voice's claim on the budget of paths, for [`Emitter::loudness`](crate::acoustics::Emitter::loudness).
+    /// One that is not heard comes last. It keeps its strongest path, by which the renderer tells
+    /// when it deserves to be heard again.
+    pub fn loudness(&self, is_virtual: bool) -> f32 {
+        match self.paused || is_virtual {
+            true => 0.0,
+            false => self.volume * self.attenuation.reference,
+        }
+    }
+
     pub(super) fn bounded(self) -> Self {
         Self {
             volume: bounded(self.volume, 0.0, 1e4, 0.0),

@@ -1,46 +1,17 @@
 //! A group of paths on its way from the finder's updates to the mixer.
 
-use glam::{Vec3A, Vec4};
+use std::borrow::{Borrow, BorrowMut};
+
+use glam::{Affine3A, Vec3, Vec3A, Vec4};
 
 use super::context::Context;
-use super::point::Point;
+use super::origin::{Emission, Origin};
 use crate::BLOCK;
 use crate::acoustics::{Path, Route};
 use crate::hrtf::MAX_BASIS;
 use crate::mix::{Aims, Start, Starts, Taps};
 use crate::simd::{GROUP, Lane, Set, Wide, greater, lesser};
 use crate::smoothing::{Smoothed, s_curve};
-
-/// What a voice's paths share in one block. `Emission<Wide>` holds it for a group.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Emission<T = f32> {
-    pub(super) volume: T,
-    /// The amplitude of a path 1 m long, before its own losses and the volume.
-    pub(super) strength: T,
-    /// Paths shorter than this, in metres, are no louder.
-    pub(super) nearest: T,
-    /// Metres taken off every delay, to scale Doppler shift.
-    pub(super) shortcut: T,
-    pub(super) spread: T,
-    /// The amplitude of the strongest path in the last block, before the volume.
-    pub(super) strongest: T,
-    /// The line holds sound between these delays, in samples.
-    pub(super) sounding: [T; 2],
-}
-
-impl Emission<Wide> {
-    #[inline(always)]
-    fn put(&mut self, lane: usize, one: &Emission) {
-        self.volume.put(lane, one.volume);
-        self.strength.put(lane, one.strength);
-        self.nearest.put(lane, one.nearest);
-        self.shortcut.put(lane, one.shortcut);
-        self.spread.put(lane, one.spread);
-        self.strongest.put(lane, one.strongest);
-        self.sounding[0].put(lane, one.sounding[0]);
-        self.sounding[1].put(lane, one.sounding[1]);
-    }
-}
 
 /// How a path that is no longer wanted fades out.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +20,8 @@ pub(super) enum Life {
     Leaving,
     /// It stays where it last was, after a cut.
     Frozen,
+    /// It is frozen but for its delay, which keeps its pace and so its pitch.
+    Coasting,
 }
 
 /// Methods take a path's slot in the pool or its lane alike.
@@ -57,6 +30,7 @@ pub(super) struct PathGroup {
     used: Set,
     wanted: Set,
     frozen: Set,
+    coasting: Set,
     /// Those that have no delay yet.
     new: Set,
     /// Those that play to the second mixer.
@@ -73,6 +47,8 @@ pub(super) struct PathGroup {
     squared_length: Wide,
     delay: Wide,
     amplitude: Wide,
+    /// How much the delay grew in the last block.
+    delay_step: Wide,
     level: Wide,
     shelves: [Vec4; GROUP],
     /// Where each last came from, in world axes.
@@ -117,6 +93,7 @@ impl PathGroup {
             used: Set::NONE,
             wanted: Set::NONE,
             frozen: Set::NONE,
+            coasting: Set::NONE,
             new: Set::NONE,
             second: Set::NONE,
             straight: Set::NONE,
@@ -127,6 +104,7 @@ impl PathGroup {
             squared_length: Wide::ZERO,
             delay: Wide::ZERO,
             amplitude: Wide::ZERO,
+            delay_step: Wide::ZERO,
             level: Wide::ZERO,
             shelves: [Vec4::ZERO; GROUP],
             arrivals: [Vec3A::ZERO; GROUP],
@@ -168,6 +146,7 @@ impl PathGroup {
         self.used.put(lane, true);
         self.wanted.put(lane, true);
         self.frozen.put(lane, false);
+        self.coasting.put(lane, false);
         self.new.put(lane, true);
         self.second.put(lane, mixer == 1);
         self.straight.put(lane, path.route == Route::Direct);
@@ -185,9 +164,14 @@ impl PathGroup {
 
     pub(super) fn retire(&mut self, slot: usize, life: Life) {
         self.wanted.put(slot, false);
-        if life == Life::Frozen {
+        if life != Life::Leaving && !self.frozen.has(slot) {
             self.frozen.put(slot, true);
+            self.coasting.put(slot, life == Life::Coasting);
         }
+    }
+
+    pub(super) fn shift(&mut self, slot: usize, shift: Vec3A) {
+        shift_route(&mut self.routes[slot % GROUP], shift);
     }
 
     pub(super) fn end(&mut self, slot: usize) {
@@ -227,25 +211,33 @@ impl PathGroup {
 
     /// Mixes a block of each path, and returns those that have faded out for good.
     #[inline(always)]
-    pub(super) fn render(&mut self, points: &mut [Point], context: &mut Context) -> Set {
+    pub(super) fn render(
+        &mut self,
+        points: &mut [impl BorrowMut<Origin>],
+        context: &mut Context,
+    ) -> Set {
         if self.settling > 0 {
             self.settling -= 1;
             self.glide(context.path_rate);
         }
         let mut emission = Emission::<Wide>::default();
         for lane in self.used {
-            emission.put(lane, &points[self.point(lane)].emission);
+            emission.put(lane, &points[self.point(lane)].borrow().emission);
         }
         let (new, moving) = (std::mem::take(&mut self.new), self.used & !self.frozen);
-        let mut length = Wide::ZERO;
+        let (mut length, earlier) = (Wide::ZERO, self.delay);
         for round in if new.is_empty() { 3..4 } else { 0..4 } {
             let lanes = if round < 3 { new & moving } else { moving };
             length = self.locate(lanes, points, emission.shortcut, context);
         }
+        let coasted = (earlier + self.delay_step).fast_max(Wide::ZERO);
+        let coasted = coasted.fast_min(context.longest_delay.into());
+        self.delay = self.coasting.pick(coasted, self.delay);
+        self.delay_step = new.pick(Wide::ZERO, self.delay - earlier);
         let amplitude = self.level * emission.strength / length.fast_max(emission.nearest);
         self.amplitude = moving.pick(amplitude, self.amplitude);
         for lane in self.wanted {
-            let strongest = &mut points[self.point(lane)].strongest;
+            let strongest = &mut points[self.point(lane)].borrow_mut().strongest;
             *strongest = greater(self.amplitude.at(lane), *strongest);
         }
 
@@ -265,7 +257,7 @@ impl PathGroup {
 
         let air = context.air.at(length);
         let mut aims = Aims {
-            lines: [&points[0].line; GROUP],
+            lines: [&points[0].borrow().line; GROUP],
             positions: [Vec3A::ZERO; GROUP],
             shelves: self.shelves,
             delay: self.delay,
@@ -275,8 +267,8 @@ impl PathGroup {
             detail,
         };
         for lane in heard {
-            aims.lines[lane] = &points[self.point(lane)].line;
-            aims.positions[lane] = context.to_head * self.arrivals[lane];
+            aims.lines[lane] = &points[self.point(lane)].borrow().line;
+            aims.positions[lane] = context.to_head * (self.arrivals[lane] + context.parallax);
             let (dulling, shelves) = air.filters(lane);
             aims.dulling.put(lane, dulling);
             aims.shelves[lane] += shelves;
@@ -303,12 +295,18 @@ impl PathGroup {
     /// One step towards the delay that equals the distance from where the emitter was that long
     /// ago. A step a block keeps up with anything slower than sound. Returns the lengths in metres.
     #[inline(always)]
-    fn locate(&mut self, lanes: Set, points: &[Point], shortcut: Wide, context: &Context) -> Wide {
+    fn locate(
+        &mut self,
+        lanes: Set,
+        points: &[impl Borrow<Origin>],
+        shortcut: Wide,
+        context: &Context,
+    ) -> Wide {
         let ago = self.delay * (1.0 / BLOCK as f32);
         let blocks = ago.fast_trunc_int();
         let share = ago - blocks.round_float();
         for lane in lanes {
-            let trail = points[self.point(lane)].trail;
+            let trail = &points[self.point(lane)].borrow().trail;
             let emitter = (context.trails).at(trail, blocks.at(lane) as usize, share.at(lane));
             let arrival = if self.straight.has(lane) {
                 emitter - context.listener
@@ -325,6 +323,21 @@ impl PathGroup {
         let delay = ((length - shortcut) * context.samples_per_metre).fast_max(Wide::ZERO);
         self.delay = lanes.pick(delay.fast_min(context.longest_delay.into()), self.delay);
         length
+    }
+}
+
+/// Moves a route along with the whole world, by `shift` metres.
+pub(super) fn shift_route(route: &mut Route, shift: Vec3A) {
+    match route {
+        Route::Mirrored(Affine3A {
+            matrix3,
+            translation,
+        }) => *translation += shift - *matrix3 * shift,
+        Route::Bent { first, last, .. } => {
+            *first += Vec3::from(shift);
+            *last += Vec3::from(shift);
+        }
+        Route::Direct | Route::Traced { .. } => {}
     }
 }
 

@@ -1,10 +1,12 @@
 //! The pool of paths. Each point's paths form a list through it.
 
+use std::borrow::BorrowMut;
+
 use glam::Vec3A;
 
 use super::context::Context;
+use super::origin::{Origin, PathList};
 use super::path_group::{Life, PathGroup};
-use super::point::Point;
 use crate::acoustics::Path;
 use crate::mix::Start;
 use crate::simd::{GROUP, Set};
@@ -18,10 +20,6 @@ pub(super) struct Paths {
     end: usize,
     free: usize,
 }
-
-/// The slot of a point's first path, or of the next.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct PathList(Option<u32>);
 
 #[derive(Clone, Copy, Default)]
 struct Link {
@@ -58,6 +56,13 @@ impl Paths {
     pub(super) fn retire(&mut self, list: PathList, life: Life) {
         for slot in Self::slots(&self.links, list) {
             self.groups[slot / GROUP].retire(slot, life);
+        }
+    }
+
+    /// Moves every path's route by `shift`, in metres.
+    pub(super) fn shift(&mut self, list: PathList, shift: Vec3A) {
+        for slot in Self::slots(&self.links, list) {
+            self.groups[slot / GROUP].shift(slot, shift);
         }
     }
 
@@ -120,15 +125,15 @@ impl Paths {
 
     /// Mixes a block of every path, and frees those that have faded out.
     #[inline(always)]
-    pub(super) fn render(&mut self, points: &mut [Point], context: &mut Context) {
+    pub(super) fn render(&mut self, points: &mut [impl BorrowMut<Origin>], context: &mut Context) {
         for index in 0..std::mem::take(&mut self.end) {
             if self.groups[index].used() == Set::NONE {
                 continue;
             }
             self.end = index + 1;
             for lane in self.groups[index].render(points, context) {
-                let point = &mut points[self.groups[index].point(lane)];
-                self.remove(&mut point.paths, index * GROUP + lane);
+                let origin = points[self.groups[index].point(lane)].borrow_mut();
+                self.remove(&mut origin.paths, index * GROUP + lane);
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::RendererSettings;
 use super::context::Context;
 use super::paths::Paths;
-use super::point::{Point, Room};
+use super::point::{PathSupply, Point};
 use crate::simd::prefetch;
 
 pub(super) struct Points {
@@ -42,12 +42,12 @@ impl Points {
     }
 
     #[inline(always)]
-    pub(super) fn get(&mut self, id: &PointId) -> (&mut Point, Room<'_>) {
-        let room = Room {
+    pub(super) fn get(&mut self, id: &PointId) -> (&mut Point, PathSupply<'_>) {
+        let supply = PathSupply {
             paths: &mut self.paths,
             reserved: self.free.len(),
         };
-        (&mut self.points[id.0 as usize], room)
+        (&mut self.points[id.0 as usize], supply)
     }
 
     /// Fetches a point's state.
@@ -61,9 +61,9 @@ impl Points {
     pub(super) fn render(&mut self, context: &mut Context) {
         self.paths.render(&mut self.points, context);
         for id in self.returned.drain(..) {
-            let point = &mut self.points[id.0 as usize];
-            self.paths.clear(&mut point.paths);
-            point.line.clear();
+            let origin = &mut self.points[id.0 as usize].origin;
+            self.paths.clear(&mut origin.paths);
+            origin.line.clear();
             self.free.push(id);
         }
     }

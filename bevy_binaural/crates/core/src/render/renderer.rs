@@ -1,10 +1,8 @@
 //! The renderer's controls and its block loop.
 
-use glam::Mat3A;
-
+use super::clock::GameClock;
 use super::context::Context;
 use super::late_sound;
-use super::motion::GameClock;
 use super::voices::Voices;
 use super::{FrameTime, Listener, Output, Probe, RendererError, RendererSettings, Stage, Voice};
 use crate::acoustics::Air;
@@ -117,6 +115,11 @@ impl Renderer {
         }
     }
 
+    /// Multiplies every voice's [`doppler`](super::VoiceParams::doppler), by 0 to 4. Default 1.
+    pub fn set_doppler(&mut self, scale: f32) {
+        self.context.doppler = bounded(scale, 0.0, 4.0, 1.0);
+    }
+
     /// Sets the rooms whose late reverb is heard.
     pub fn set_reverbs(&mut self, reverbs: &[RoomReverb]) {
         self.context.reverb.set(reverbs);
@@ -193,9 +196,8 @@ impl Renderer {
         let _mode = FlushToZero::new();
         let context = &mut self.context;
         context.probe.enter(Stage::Control);
-        let (position, to_head, cut) = self.listener.advance(context.blocks == 0);
-        (context.listener, context.listener_cut) = (position, cut);
-        context.to_head = Mat3A::from_quat(to_head);
+        self.voices.join(&self.listener.motion);
+        let to_head = self.listener.advance(context);
         if self.pending.is_some() && context.mixers[1 - context.current].output.is_none() {
             context.current = 1 - context.current;
             context.mixers[context.current].output = self.pending.take();

@@ -16,15 +16,21 @@ pub(super) struct Trails {
 pub(super) struct Trail {
     column: usize,
     known: usize,
+    /// How far all of its positions have been carried since they were stored.
+    drift: Vec3A,
 }
 
 impl Trail {
     pub(super) fn new(column: usize) -> Self {
-        Self { column, known: 0 }
+        Self {
+            column,
+            known: 0,
+            drift: Vec3A::ZERO,
+        }
     }
 
     pub(super) fn forget(&mut self) {
-        self.known = 0;
+        *self = Self::new(self.column);
     }
 }
 
@@ -43,22 +49,44 @@ impl Trails {
         self.newest = self.newest.checked_sub(1).unwrap_or(self.rows - 1);
     }
 
+    /// Moves a whole trail by `step`, as a wind would. It comes before this block's `record`.
+    #[inline(always)]
+    pub(super) fn carry(&mut self, trail: &mut Trail, step: Vec3A) {
+        /// In metres. A larger drift would cost the positions their precision.
+        const FARTHEST: f32 = 256.0;
+        trail.drift += step;
+        if trail.drift.length_squared() > FARTHEST * FARTHEST {
+            self.settle(trail);
+        }
+    }
+
+    #[cold]
+    fn settle(&mut self, trail: &mut Trail) {
+        let drift = std::mem::take(&mut trail.drift);
+        for ago in 1..=trail.known.min(self.rows - 1) {
+            self.positions[(self.newest + ago) % self.rows * self.columns + trail.column] += drift;
+        }
+    }
+
     #[inline(always)]
     pub(super) fn record(&mut self, trail: &mut Trail, position: Vec3A) {
-        self.positions[self.newest * self.columns + trail.column] = position;
+        self.positions[self.newest * self.columns + trail.column] = position - trail.drift;
         trail.known = (trail.known + 1).min(self.rows);
     }
 
     #[inline(always)]
-    fn entry(&self, trail: Trail, blocks_ago: usize) -> &Vec3A {
+    fn index(&self, trail: &Trail, blocks_ago: usize) -> usize {
         let row = self.newest + blocks_ago.min(trail.known.saturating_sub(1));
-        &self.positions[row.checked_sub(self.rows).unwrap_or(row) * self.columns + trail.column]
+        row.checked_sub(self.rows).unwrap_or(row) * self.columns + trail.column
     }
 
     /// The position `blocks` ago, and the share `further` of one more.
     #[inline(always)]
-    pub(super) fn at(&self, trail: Trail, blocks: usize, further: f32) -> Vec3A {
-        let (later, earlier) = (*self.entry(trail, blocks), *self.entry(trail, blocks + 1));
-        later + (earlier - later) * further
+    pub(super) fn at(&self, trail: &Trail, blocks: usize, further: f32) -> Vec3A {
+        let (later, earlier) = (
+            self.positions[self.index(trail, blocks)],
+            self.positions[self.index(trail, blocks + 1)],
+        );
+        later + (earlier - later) * further + trail.drift
     }
 }

@@ -5,20 +5,22 @@ use std::sync::Arc;
 use glam::{Vec3, Vec3A};
 
 use super::ambisonics::Bed;
+use super::clock::FrameTime;
 use super::context::Context;
 use super::measured_room::MeasuredRoom;
-use super::motion::{FrameTime, Motion};
+use super::motion::Motion;
+use super::params::VoiceParams;
 use super::point::{MAX_PATHS, Propagation};
 use super::points::{PointId, Points};
 use super::sends::MAX_SENDS;
-use super::{Stage, VoiceParams};
 use crate::BLOCK;
 use crate::Block;
 use crate::acoustics::{Path, ReverbSend};
 use crate::brir::Brir;
+use crate::probe::Stage;
 use crate::reverb::Reverberation;
 use crate::simd::{greater, prefetch};
-use crate::smoothing::{Fade, Smoothed, add_ramped, bounded};
+use crate::smoothing::{Fade, Smoothed, add_ramped};
 use crate::source::{Playback, SoundError, Source};
 
 /// One playing sound. Make it and drop it off the audio thread; the methods that take `&mut self`
@@ -37,10 +39,6 @@ struct State {
     volume: Option<Smoothed<f32>>,
     /// The gain at the end of the last block.
     gain: f32,
-    envelope: Fade,
-    /// How long the envelope takes to rise, or to fall once `stopping`, in seconds.
-    envelope_time: f32,
-    stopping: bool,
     /// Falls as a point goes virtual.
     presence: Fade,
     admitted: bool,
@@ -57,9 +55,6 @@ enum Kind {
 }
 
 impl Voice {
-    /// The shortest fade that does not click, in seconds.
-    const SHORTEST_FADE: f32 = 0.015;
-
     fn new(source: Source, kind: Kind) -> Self {
         Self(Box::new(State {
             kind,
@@ -75,9 +70,6 @@ impl Voice {
             },
             volume: None,
             gain: 0.0,
-            envelope: Fade::FULL,
-            envelope_time: Self::SHORTEST_FADE,
-            stopping: false,
             presence: Fade::FULL,
             admitted: false,
             finished: false,
@@ -128,13 +120,19 @@ impl Voice {
         self
     }
 
-    /// Starts silent, and rises over `seconds`.
+    /// Starts silent, and rises along a raised cosine over `seconds`, or 15 ms if that is longer.
+    /// Like every fade it acts at the emitter, and reaches the listener after the travel time.
     #[must_use]
     pub fn fading_in(mut self, seconds: f32) -> Self {
-        if seconds > 0.0 {
-            self.0.envelope = Fade::SILENT;
-            self.0.envelope_time = seconds.max(Self::SHORTEST_FADE);
-        }
+        self.0.source.envelope.fade_in(seconds);
+        self
+    }
+
+    /// Ends `seconds` after its start, with a fade of `fade_seconds` that leads up to then. With no
+    /// fade, it is [stopped](Self::stop) then.
+    #[must_use]
+    pub fn ending_after(mut self, seconds: f64, fade_seconds: f32) -> Self {
+        self.0.source.envelope.end_at(seconds, fade_seconds);
         self
     }
 
@@ -163,9 +161,9 @@ impl Voice {
     }
 
     /// Makes the position given before the next block a teleport: the sound crossfades to it, with
-    /// no Doppler sweep. A step of over 1 m at more than 250 m/s counts as one by itself.
+    /// no Doppler sweep. A position in a frame that is over 0.6 m off its course does so by itself.
     pub fn cut(&mut self) {
-        self.0.motion.jump();
+        self.0.motion.cut();
     }
 
     /// Sets a point's paths, the most important first, and up to 4 reverb sends. Paths past
@@ -197,10 +195,10 @@ impl Voice {
         self.0.source.seek(seconds);
     }
 
-    /// Fades out over `seconds`, or 15 ms if that is longer, and finishes.
+    /// Fades out over `seconds`, or 15 ms if that is longer, and finishes once the last of its sound
+    /// has arrived.
     pub fn stop(&mut self, seconds: f32) {
-        self.0.stopping = true;
-        self.0.envelope_time = bounded(seconds, Self::SHORTEST_FADE, 1e6, Self::SHORTEST_FADE);
+        self.0.source.envelope.stop(seconds);
     }
 
     /// The place in the sound, or how much of a stream has played, in seconds.
@@ -220,6 +218,10 @@ impl Voice {
 
     pub(super) fn is_finished(&self) -> bool {
         self.0.finished
+    }
+
+    pub(super) fn join(&mut self, listener: &Motion) {
+        self.0.motion.join(listener);
     }
 
     pub(super) fn admit(&mut self, admitted: bool) {
@@ -252,7 +254,7 @@ impl Voice {
         match (step, &self.0.kind) {
             (0, _) => prefetch(std::slice::from_ref(&*self.0)),
             (1, Kind::Point(Some(id))) => points.prefetch(id),
-            (2, Kind::Point(Some(id))) if points.get(id).0.line.prefetch_write() => {
+            (2, Kind::Point(Some(id))) if points.get(id).0.origin.line.prefetch_write() => {
                 self.0.source.prefetch();
             }
             _ => {}
@@ -276,19 +278,10 @@ impl Voice {
         let first = state.volume.is_none();
         let volume = state.volume.get_or_insert(Smoothed::new(params.volume));
         let volume = volume.step(params.volume, context.control_rate);
-        let silent_start = state.envelope == Fade::SILENT;
-        // A fade-in starts from nothing, so its first block is silent.
-        let steady = state.envelope == Fade::FULL && !state.stopping;
-        let step = if first || steady {
-            0.0
-        } else {
-            context.interval / state.envelope_time
-        };
-        let gain = volume * state.envelope.step(!state.stopping, step);
-        let before = if first { gain } else { state.gain };
-        state.gain = gain;
-        let cut = state.motion.take_jump();
-        let position = state.motion.advance(context.interval);
+        let before = if first { volume } else { state.gain };
+        state.gain = volume;
+        let movement = state.motion.advance(context.interval);
+        let position = movement.position;
         let playback = Playback {
             speed: params.speed,
             paused: params.paused,
@@ -312,9 +305,9 @@ impl Voice {
                     }
                 }
                 if let Some(id) = slot {
-                    let (point, mut room) = points.get(id);
+                    let (point, mut supply) = points.get(id);
                     context.probe.enter(Stage::Sources);
-                    let line = &mut point.line;
+                    let line = &mut point.origin.line;
                     if !line.try_extend(
                         #[inline(always)]
                         |passage| source.extend(&playback, &context.reader, passage),
@@ -322,10 +315,10 @@ impl Voice {
                         line.write(|out| read_mono(source, &playback, out, context));
                     }
                     context.probe.enter(Stage::Control);
-                    let gain = gain * state.presence.step(wanted, context.fade_step);
-                    point.steer(position, cut, &mut state.propagation, &mut room, context);
+                    let gain = volume * state.presence.step(wanted, context.fade_step);
+                    point.steer(&movement, &mut state.propagation, &mut supply, context);
                     point.emit(position, gain, params, context);
-                    sounding = source.has_ended() && point.is_sounding(room.paths);
+                    sounding = source.has_ended() && point.is_sounding(supply.paths);
                     if state.presence == Fade::SILENT
                         && let Some(id) = slot.take()
                     {
@@ -339,7 +332,7 @@ impl Voice {
                 let channels = &mut context.channels[..count.min(2)];
                 source.read(&playback, &mut context.reader, channels);
                 for (out, input) in context.out[..2].iter_mut().zip(channels.iter().cycle()) {
-                    add_ramped(out, input, before, gain);
+                    add_ramped(out, input, before, volume);
                 }
             }
             Kind::Bed(bed) => {
@@ -348,7 +341,7 @@ impl Voice {
                     &mut context.reader,
                     &mut context.channels[..count],
                 );
-                bed.render(gain, context);
+                bed.render(volume, context);
                 sounding = bed.is_sounding();
             }
             Kind::MeasuredRoom(room) => {
@@ -358,13 +351,13 @@ impl Voice {
                     &input,
                     position,
                     &params.attenuation,
-                    [before, gain],
+                    [before, volume],
                     context,
                 );
                 sounding = room.is_sounding();
             }
         }
-        state.finished = state.stopping && silent_start || source.has_ended() && !sounding;
+        state.finished = source.has_ended() && !sounding;
     }
 }
 

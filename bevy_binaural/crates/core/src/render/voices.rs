@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::context::Context;
+use super::motion::Motion;
 use super::points::Points;
 use super::{RendererSettings, Voice};
 use crate::simd::{Kernel, Lanes};
@@ -11,6 +12,8 @@ pub(super) struct Voices {
     /// The voices that play, with their keys.
     playing: Vec<(usize, Voice)>,
     finished: Vec<(usize, Voice)>,
+    /// The voices from this one on have yet to play their first block.
+    first_new: usize,
     places: Vec<Place>,
     pool: Points,
     points: usize,
@@ -37,6 +40,7 @@ impl Voices {
         Self {
             playing: Vec::with_capacity(capacity),
             finished: Vec::with_capacity(capacity),
+            first_new: 0,
             places: vec![Place::Free; capacity],
             pool: Points::new(settings),
             points: 0,
@@ -74,6 +78,13 @@ impl Voices {
         let (key, voice) = self.finished.pop()?;
         self.places[key] = Place::Free;
         Some((key, voice))
+    }
+
+    /// Lets the voices that are about to start take up the `listener`'s motion.
+    pub(super) fn join(&mut self, listener: &Motion) {
+        for (_, voice) in self.playing.iter_mut().skip(self.first_new) {
+            voice.join(listener);
+        }
     }
 
     /// Admits the `budget` points that rank highest.
@@ -138,6 +149,7 @@ impl Voices {
                 index += 1;
             }
         }
+        self.first_new = self.playing.len();
         self.pool.render(context);
         virtual_voices
     }

@@ -2,7 +2,7 @@
 
 use super::Sound;
 use super::passage::{Passage, copy_looping};
-use super::sinc::{BEHIND, Interpolator, Pace, TAPS};
+use super::sinc::{BEHIND, Interpolator, Stride, TAPS};
 use crate::simd::prefetch;
 use crate::{BLOCK, Block};
 
@@ -123,13 +123,18 @@ impl Clip {
         }
     }
 
-    pub(super) fn read(&mut self, pace: Pace, interpolator: &mut Interpolator, out: &mut [Block]) {
-        let (frames, fraction) = pace.advance(self.fraction);
+    pub(super) fn read(
+        &mut self,
+        stride: Stride,
+        interpolator: &mut Interpolator,
+        out: &mut [Block],
+    ) {
+        let (frames, fraction) = stride.advance(self.fraction);
         let wait = std::mem::take(&mut self.wait);
         let skipped = if wait > 0 { frames * wait / BLOCK } else { 0 };
         for (channel, out) in out.iter_mut().enumerate() {
             let channel = self.sound.channel(channel);
-            if pace == Pace::UNIT && self.fraction == 0 {
+            if stride == Stride::UNIT && self.fraction == 0 {
                 self.copy(channel, skipped, out);
             } else {
                 self.copy(
@@ -137,7 +142,7 @@ impl Clip {
                     BEHIND + skipped,
                     &mut interpolator.window[..frames + TAPS],
                 );
-                interpolator.read(pace, self.fraction, out);
+                interpolator.read(stride, self.fraction, out);
             }
             if wait > 0 {
                 out[..wait].fill(0.0);

@@ -1,6 +1,7 @@
 //! What a voice plays: a decoded [`Sound`], or samples that arrive through a [`StreamWriter`].
 
 mod clip;
+mod envelope;
 mod passage;
 mod sinc;
 mod sound;
@@ -11,7 +12,8 @@ pub use sound::{Sound, SoundError};
 pub use stream::StreamWriter;
 
 use clip::Clip;
-use sinc::{Interpolator, Pace};
+use envelope::Envelope;
+use sinc::{Interpolator, Stride};
 use stream::StreamReader;
 
 use crate::simd::Simd;
@@ -27,6 +29,7 @@ pub struct Source {
     samples: Samples,
     sample_rate: u32,
     channels: usize,
+    pub(crate) envelope: Envelope,
     /// Closes for pauses and seeks.
     gate: Fade,
     seek: Option<f64>,
@@ -85,6 +88,7 @@ impl Source {
             samples,
             sample_rate,
             channels,
+            envelope: Envelope::FLAT,
             gate: Fade::FULL,
             seek: None,
             speed: None,
@@ -146,14 +150,16 @@ impl Source {
     pub(crate) fn start_late(&mut self, samples: usize) {
         if let Samples::Clip(clip) = &mut self.samples {
             clip.wait = samples.min(BLOCK - 1);
+            self.envelope.lead = clip.wait as u8;
         }
     }
 
     pub(crate) fn has_ended(&self) -> bool {
-        match &self.samples {
-            Samples::Clip(clip) => clip.has_ended() && self.seek.is_none(),
-            Samples::Stream(stream) => stream.has_ended(),
-        }
+        self.envelope.has_ended()
+            || match &self.samples {
+                Samples::Clip(clip) => clip.has_ended() && self.seek.is_none(),
+                Samples::Stream(stream) => stream.has_ended(),
+            }
     }
 
     /// Makes the next block fade in, as it starts in the middle of the sound.
@@ -198,12 +204,14 @@ impl Source {
         let plain = (self.channels, self.sample_rate) == (1, reader.sample_rate)
             && (playback.speed, self.speed.unwrap_or(1.0)) == (1.0, 1.0)
             && self.gate == Fade::FULL
+            && self.envelope.is_full(reader.period)
             && self.seek.is_none()
             && !playback.paused;
         match &mut self.samples {
             Samples::Clip(clip) if plain => {
                 self.speed = Some(1.0);
                 clip.extend(passage)
+                    .inspect(|_| self.envelope.advance(reader.period))
             }
             _ => None,
         }
@@ -212,10 +220,11 @@ impl Source {
     /// Plays a block into `out`, a channel each. With no blocks to fill, it only keeps time.
     pub(crate) fn read(&mut self, playback: &Playback, reader: &mut Reader, out: &mut [Block]) {
         self.settle(playback);
-        let from = self.gate.gain();
+        let from = self.gate.gain() * self.envelope.gain();
+        self.envelope.advance(reader.period);
         let open = !playback.paused && self.seek.is_none();
-        let to = self.gate.step(open, reader.gate_step);
-        let pace = self.pace(playback.speed, reader.period);
+        let to = self.gate.step(open, reader.gate_step) * self.envelope.gain();
+        let stride = self.stride(playback.speed, reader.period);
         if from == 0.0 && to == 0.0 {
             out.as_flattened_mut().fill(0.0);
             if let Samples::Stream(stream) = &mut self.samples {
@@ -224,8 +233,8 @@ impl Source {
             return;
         }
         match &mut self.samples {
-            Samples::Clip(clip) => clip.read(pace, &mut reader.interpolator, out),
-            Samples::Stream(stream) => stream.read(pace, &mut reader.interpolator, out),
+            Samples::Clip(clip) => clip.read(stride, &mut reader.interpolator, out),
+            Samples::Stream(stream) => stream.read(stride, &mut reader.interpolator, out),
         }
         if from < 1.0 || to < 1.0 {
             for block in out {
@@ -237,7 +246,7 @@ impl Source {
     }
 
     /// Glides to `target`, since games change speed once a frame.
-    fn pace(&mut self, target: f32, period: f64) -> Pace {
+    fn stride(&mut self, target: f32, period: f64) -> Stride {
         let last = self.speed.unwrap_or(target);
         let speed = if (target - last).abs() < 1e-4 {
             target
@@ -245,6 +254,6 @@ impl Source {
             last + 0.25 * (target - last)
         };
         self.speed = Some(speed);
-        Pace::new(f64::from(speed) * f64::from(self.sample_rate) * period)
+        Stride::new(f64::from(speed) * f64::from(self.sample_rate) * period)
     }
 }

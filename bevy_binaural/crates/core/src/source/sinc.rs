@@ -16,9 +16,9 @@ pub(super) const WINDOW: usize = BLOCK * FASTEST as usize + TAPS + 1;
 
 /// Source frames for each output sample, in 32.32 fixed point, which adds up without drift.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Pace(u64);
+pub(super) struct Stride(u64);
 
-impl Pace {
+impl Stride {
     pub(super) const UNIT: Self = Self(1 << 32);
 
     pub(super) fn new(ratio: f64) -> Self {
@@ -56,13 +56,13 @@ impl Interpolator {
     }
 
     /// Reads a block from the window, starting `fraction` after its frame `BEHIND`.
-    pub(super) fn read(&self, pace: Pace, fraction: u32, out: &mut Block) {
+    pub(super) fn read(&self, stride: Stride, fraction: u32, out: &mut Block) {
         // Up to 1.15 the aliases of a full-band sound stay above the range of hearing.
-        let half_octaves = (2.0 * (pace.ratio() / 1.15).log2()).ceil() as usize;
+        let half_octaves = (2.0 * (stride.ratio() / 1.15).log2()).ceil() as usize;
         self.simd.run(Interpolate {
             table: &self.tables[half_octaves.min(self.tables.len() - 1)],
             window: &self.window,
-            pace,
+            stride,
             fraction,
             out,
         });
@@ -91,7 +91,7 @@ fn table(cutoff: f64) -> Table {
 struct Interpolate<'a> {
     table: &'a Table,
     window: &'a [f32; WINDOW],
-    pace: Pace,
+    stride: Stride,
     fraction: u32,
     out: &'a mut Block,
 }
@@ -112,7 +112,7 @@ impl Kernel for Interpolate<'_> {
             }
             let between = V::splat((position as u32 % PHASE) as f32 / PHASE as f32);
             *out = (late - early).fma(between, early).sum();
-            position += self.pace.0;
+            position += self.stride.0;
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::sinc::{BEHIND, Interpolator, Pace, TAPS};
+use super::sinc::{BEHIND, Interpolator, Stride, TAPS};
 use super::sound::tame;
 use crate::smoothing::bounded;
 use crate::{BLOCK, Block};
@@ -117,9 +117,9 @@ impl StreamReader {
     }
 
     /// Steers a live stream's fill towards its reserve.
-    fn follow_writer(&mut self, pace: Pace) -> Pace {
+    fn follow_writer(&mut self, stride: Stride) -> Stride {
         let Some(reserve) = self.reserve else {
-            return pace;
+            return stride;
         };
         if self.available() as f64 > 3.0 * reserve + 0.2 * self.sample_rate {
             // Playback stalled, and catching up by speed would take minutes.
@@ -127,11 +127,11 @@ impl StreamReader {
             self.fading = Self::FADE;
             self.mean_fill = reserve;
         }
-        let block_time = BLOCK as f64 * pace.ratio() / self.sample_rate;
+        let block_time = BLOCK as f64 * stride.ratio() / self.sample_rate;
         self.mean_fill += (self.available() as f64 - self.mean_fill) * block_time.min(1.0);
         // A 4 s loop on a 1 s average is critically damped.
         let excess = (self.mean_fill - reserve) / self.sample_rate;
-        Pace::new(pace.ratio() * (1.0 + (excess / 4.0).clamp(-0.004, 0.004)))
+        Stride::new(stride.ratio() * (1.0 + (excess / 4.0).clamp(-0.004, 0.004)))
     }
 
     /// The frames that may be read now: none until enough have gathered to play without gaps.
@@ -156,10 +156,15 @@ impl StreamReader {
         0
     }
 
-    pub(super) fn read(&mut self, pace: Pace, interpolator: &mut Interpolator, out: &mut [Block]) {
-        let pace = self.follow_writer(pace);
-        let (frames, fraction) = pace.advance(self.fraction);
-        let exact = pace == Pace::UNIT && self.fraction == 0;
+    pub(super) fn read(
+        &mut self,
+        stride: Stride,
+        interpolator: &mut Interpolator,
+        out: &mut [Block],
+    ) {
+        let stride = self.follow_writer(stride);
+        let (frames, fraction) = stride.advance(self.fraction);
+        let exact = stride == Stride::UNIT && self.fraction == 0;
         let needed = if exact {
             frames
         } else {
@@ -187,7 +192,7 @@ impl StreamReader {
             history.copy_from_slice(&window[frames..][..BEHIND]);
             match out.get_mut(channel) {
                 Some(out) if exact => out.copy_from_slice(&window[BEHIND..]),
-                Some(out) => interpolator.read(pace, self.fraction, out),
+                Some(out) => interpolator.read(stride, self.fraction, out),
                 None => {}
             }
         }

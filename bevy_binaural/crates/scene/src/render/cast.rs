@@ -86,7 +86,7 @@ impl Cast {
             }
             None => 0,
         };
-        let search = Search::new(level, paths, sample_rate);
+        let search = Search::new(level, paths);
         parts.sort_by(|a, b| b.start.total_cmp(&a.start).then(b.key.cmp(&a.key)));
         Ok(Self {
             search: parts

@@ -167,7 +167,7 @@ pub(super) fn path_settings(scene: &Scene) -> Result<PathSettings> {
     )?;
     let total = within(
         "total_paths",
-        table.total_paths.unwrap_or(2048),
+        table.total_paths.unwrap_or(usual.total_paths),
         0..=100_000,
     )?;
     let quality = optional("trace_quality", table.trace_quality, 0.25..=4.0)?;

@@ -61,7 +61,7 @@ impl Methods {
         }
     }
 
-    /// Starts the point under `key`. `dry` is a stereo voice of its sound.
+    /// Starts the point under `key`. `dry` is a stereo voice of its sound, at its recorded level.
     pub fn start(&mut self, key: usize, dry: Voice) {
         let mut small = RendererSettings::new(self.settings.sample_rate);
         (small.max_sounds, small.max_voices) = (1, 1);
@@ -90,11 +90,12 @@ impl Methods {
         }
     }
 
-    /// Crossfades a point to where it, or the listener, has jumped.
-    pub fn cut(&mut self, key: usize, time: f64) {
+    /// Crossfades a point to where it, or the listener, has jumped. `own_jump` is the time of its
+    /// own, in seconds.
+    pub fn cut(&mut self, key: usize, own_jump: Option<f64>) {
         if let Some(point) = self.points.get_mut(&key) {
             point.heard.iter_mut().for_each(|path| path.leaving = true);
-            point.since = point.since.map(|_| time);
+            point.since = point.since.map(|since| own_jump.unwrap_or(since));
         }
     }
 
@@ -108,7 +109,7 @@ impl Methods {
             let Some(mut point) = self.points.remove(&part.key) else {
                 continue;
             };
-            point.line.push(&play(&mut point.player, part));
+            point.line.push(&play(&mut point.player));
             self.follow(&mut point, part, moment);
             self.mix(&mut point, part, head.inverse(), moment);
             if moment.time < part.last_sound() + moment.longest_delay + f64::from(self.tail) {
@@ -184,13 +185,7 @@ impl Methods {
     }
 }
 
-/// The next block of the part's sound, at its recorded level.
-fn play(player: &mut Renderer, part: &Part) -> Block {
-    if let Some(voice) = player.voice(0) {
-        let mut params = part.params;
-        params.volume = 1.0;
-        voice.set_params(&params);
-    }
+fn play(player: &mut Renderer) -> Block {
     let mut frames = [[0.0; 2]; BLOCK];
     player.render(frames.as_flattened_mut());
     frames.map(|[left, _]| left)

@@ -8,10 +8,10 @@ mod meshes;
 mod methods;
 mod output;
 mod part;
+mod player;
 mod search;
 mod shapes;
 mod sounds;
-mod stage;
 mod track;
 
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
@@ -23,7 +23,7 @@ use binaural_core::{BLOCK, Limiter};
 use binaural_lab::Interpolator;
 
 use self::cast::Cast;
-use self::stage::Stage;
+use self::player::Player;
 use self::track::MAX_TIME;
 use crate::error::{Locate, Result, SceneError, optional, refuse, within};
 use crate::format::Scene;
@@ -31,7 +31,7 @@ use crate::wav::{WavFormat, write_samples};
 
 /// A scene that is ready to be rendered, from its start to its end.
 pub struct Rendering {
-    stage: Stage,
+    player: Player,
     format: WavFormat,
     limiter: Option<Limiter>,
     remark: Option<&'static str>,
@@ -107,7 +107,7 @@ impl Rendering {
             .then(|| Limiter::new(sample_rate, format.channels));
         Ok(Self {
             remark: interpolator.as_ref().and_then(Interpolator::remark),
-            stage: Stage::new(cast, output, interpolator)?,
+            player: Player::new(cast, output, interpolator)?,
             format,
             skip: limiter.as_ref().map_or(0, Limiter::latency),
             limiter,
@@ -144,13 +144,13 @@ impl Rendering {
         let left = self.length.unwrap_or(self.format.max_frames()) - self.frames;
         let wanted = (left.min((Self::BLOCKS * BLOCK) as u64) as usize + self.skip) * channels;
         self.samples.clear();
-        while self.samples.len() < wanted && (self.length.is_some() || self.stage.is_sounding()) {
+        while self.samples.len() < wanted && (self.length.is_some() || self.player.is_sounding()) {
             let filled = self.samples.len();
             self.samples.resize(filled + BLOCK * channels, 0.0);
-            self.stage.render_block(&mut self.samples[filled..]);
+            self.player.render_block(&mut self.samples[filled..]);
         }
         if let Some(limiter) = &mut self.limiter {
-            if self.length.is_none() && !self.samples.is_empty() && !self.stage.is_sounding() {
+            if self.length.is_none() && !self.samples.is_empty() && !self.player.is_sounding() {
                 self.samples
                     .resize(self.samples.len() + limiter.latency() * channels, 0.0);
             }

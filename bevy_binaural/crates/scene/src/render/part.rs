@@ -1,6 +1,5 @@
 //! One emitter's part in a rendering: when it plays, where, and how loud.
 
-use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use binaural_core::acoustics::{self, Directivity};
@@ -15,7 +14,7 @@ use super::track::{MAX_TIME, Motion, Track};
 use crate::error::{Locate, Result, optional, refuse};
 use crate::format::{Emitter, Kind};
 
-/// The renderer drops what is in flight from a voice with no volume, so fades stop here (-120 dB).
+/// The renderer drops what is in flight from a voice with no volume, so keyframes stop here (-120 dB).
 const FAINTEST: f32 = 1e-6;
 
 pub(super) struct Part {
@@ -35,8 +34,8 @@ pub(super) struct Part {
     fade_in: f64,
     fade_out: f64,
     volume: Track<f32>,
-    /// Whether the volume must be set in every block.
-    shaped: bool,
+    /// Whether it was virtual in the last block; none before the first.
+    is_virtual: Option<bool>,
     sound: Sound,
     room: Option<Arc<Brir>>,
 }
@@ -102,8 +101,8 @@ impl Part {
             offset,
             fade_in,
             fade_out,
-            shaped: fade_in > 0.0 || fade_out > 0.0 || volume.is_keyed(),
             volume,
+            is_virtual: None,
             params,
             sound,
         })
@@ -155,7 +154,14 @@ impl Part {
                 Voice::ambisonic(sound).expect("its channels have been counted")
             }
         };
-        let mut voice = voice.delayed(lead);
+        // A sound that plays to its end needs no fade there, unless it asks for one.
+        let end = if self.fade_out > 0.0 {
+            self.last_sound()
+        } else {
+            self.end
+        };
+        let mut voice = (voice.delayed(lead).fading_in(self.fade_in as f32))
+            .ending_after(end - self.start, self.fade_out as f32);
         self.params.volume = gain * self.volume.peek(self.start);
         if self.offset > 0.0 {
             voice.seek(self.offset);
@@ -169,51 +175,34 @@ impl Part {
     pub fn drive(&mut self, voice: Option<&mut Voice>, moment: &Moment) -> bool {
         let position = self.motion.position.at(moment.time);
         let jumped = self.motion.position.take_jump();
-        let shaped = self.shaped || moment.time >= self.end;
-        if shaped {
-            self.shape(position, moment);
+        let is_keyed = self.volume.is_keyed();
+        if is_keyed {
+            self.follow_volume(position, moment);
         }
         let Some(voice) = voice else { return jumped };
+        self.is_virtual = Some(self.is_virtual.is_some() && voice.is_virtual());
         voice.place(position.into());
         if jumped {
             voice.cut();
         }
-        if shaped {
+        if is_keyed {
             voice.set_params(&self.params);
-            let room = self.room.as_ref();
-            let ringing = room.map_or(0.0, |room| {
-                room.taps() as f64 / f64::from(room.sample_rate())
-            });
-            if moment.time >= self.end + moment.longest_delay + ringing {
-                voice.stop(0.0);
-            }
         }
         jumped
     }
 
-    fn shape(&mut self, position: Vec3A, moment: &Moment) {
+    fn follow_volume(&mut self, position: Vec3A, moment: &Moment) {
         // The renderer applies volume on arrival, and the scene times it at the emitter.
         let way = self.params.doppler * position.distance(moment.listener);
         let emitted = moment.time - f64::from(way / moment.speed_of_sound);
-        let fade = |elapsed: f64, length: f64| match length {
-            0.0 => 1.0,
-            _ => (FRAC_PI_2 * (elapsed / length).clamp(0.0, 1.0))
-                .sin()
-                .powi(2) as f32,
-        };
-        let fades = fade(emitted - self.start, self.fade_in)
-            * fade(self.last_sound() - emitted, self.fade_out);
-        let volume = moment.gain * self.volume.at(emitted) * fades;
-        self.params.volume = volume.max(FAINTEST);
-        // A pause lets what is on its way arrive; stopping would fade that too.
-        self.params.paused = moment.time >= self.end;
+        self.params.volume = (moment.gain * self.volume.at(emitted)).max(FAINTEST);
     }
 
     /// The emitter as the path finder sees it at `time`.
     pub fn emitter(&mut self, time: f64) -> acoustics::Emitter {
         let emitter =
             acoustics::Emitter::new(self.key as u64, self.motion.position.at(time).into())
-                .with_loudness(self.params.volume * self.params.attenuation.reference);
+                .with_loudness(self.params.loudness(self.is_virtual == Some(true)));
         if self.directivity == Directivity::OMNI {
             return emitter;
         }

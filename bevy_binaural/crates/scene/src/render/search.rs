@@ -1,41 +1,26 @@
-//! Path finding, as seldom as the scene allows.
+//! The scene's side of the search for paths.
 
-use binaural_core::BLOCK;
-use binaural_core::acoustics::{Directivity, Emitter, PathFinder, PathSettings};
-use glam::Vec3A;
+use binaural_core::acoustics::{Directivity, PathFinder, PathSettings};
+use binaural_core::search::{PathFollower, PathQuery, SearchTimer};
+use glam::Vec3;
 
 use super::level::Level;
 use super::part::{Moment, Part};
 
-/// The most searches in a second while things move. The renderer follows the paths in between.
-const SEARCH_RATE: usize = 100;
-
 pub(super) struct Search {
     level: Level,
-    finder: PathFinder,
-    interval: usize,
-    /// Blocks until the next look at what has moved.
-    wait: usize,
-    /// What the last search saw.
-    listener: Vec3A,
-    emitters: Vec<Emitter>,
-    current: Vec<Emitter>,
+    timer: SearchTimer,
+    search: PathFollower,
+    query: PathQuery,
 }
 
 impl Search {
-    pub fn new(level: Level, settings: PathSettings, sample_rate: u32) -> Self {
-        let interval = match settings.traced {
-            true => (settings.trace_interval() * f64::from(sample_rate)) as usize / BLOCK + 1,
-            false => (sample_rate as usize).div_ceil(SEARCH_RATE * BLOCK),
-        };
+    pub fn new(level: Level, settings: PathSettings) -> Self {
         Self {
             level,
-            finder: PathFinder::new(settings),
-            interval,
-            wait: 0,
-            listener: Vec3A::NAN,
-            emitters: Vec::new(),
-            current: Vec::new(),
+            timer: SearchTimer::default(),
+            search: PathFollower::offline(),
+            query: PathQuery::new(settings, Vec3::ZERO, Vec::new()),
         }
     }
 
@@ -45,49 +30,42 @@ impl Search {
     }
 
     pub fn max_paths(&self) -> usize {
-        self.finder.settings().max_paths()
+        self.query.settings.max_paths()
     }
 
-    /// Makes the next update look at once, as a sound has started or jumped.
-    pub fn hurry(&mut self) {
-        self.wait = 0;
-    }
-
-    /// Returns whether there are new [`results`](Self::results).
-    pub fn update(&mut self, playing: &mut [Part], moment: &Moment) -> bool {
-        if self.wait > 0 {
-            self.wait -= 1;
+    /// Returns whether there are new [`results`](Self::results). It is `sudden` if a sound has
+    /// started or jumped.
+    pub fn update(&mut self, playing: &mut [Part], moment: &Moment, sudden: bool) -> bool {
+        if !(self.timer).take_turn(moment.time, &self.query.settings, sudden) {
             return false;
         }
-        self.wait = self.interval - 1;
-        self.current.clear();
+        self.query.listener = moment.listener.into();
+        self.query.emitters.clear();
         for part in playing {
             if self.concerns(part) {
-                self.current.push(part.emitter(moment.time));
+                self.query.emitters.push(part.emitter(moment.time));
             }
         }
-        let moved = self.level.advance(moment.time) || self.listener != moment.listener;
-        if !moved && self.current == self.emitters && self.finder.is_settled() {
-            return false;
+        if self.level.advance(moment.time) {
+            self.search.invalidate();
         }
-        // There is time to trace to the end when the rays so far are of no use.
-        let afresh = self.listener.is_nan() || moment.listener_jumped;
-        self.listener = moment.listener;
-        std::mem::swap(&mut self.emitters, &mut self.current);
-        let (geometry, listener) = (&self.level.geometry, self.listener.into());
-        match afresh {
-            true => self.finder.find(geometry, listener, &self.emitters),
-            false => (self.finder).follow(geometry, listener, &self.emitters, moment.time),
+        if moment.listener_jumped {
+            self.search.cut();
         }
-        true
+        (self.search).update(&self.level.geometry, &self.query, moment.time)
     }
 
     pub fn finder(&self) -> &PathFinder {
-        &self.finder
+        self.search.finder()
     }
 
     /// Each searched part's key, and its index in the [`finder`](Self::finder)'s results.
     pub fn results(&self) -> impl Iterator<Item = (usize, usize)> {
-        (self.emitters.iter().map(|emitter| emitter.id as usize)).zip(0..)
+        (self
+            .query
+            .emitters
+            .iter()
+            .map(|emitter| emitter.id as usize))
+        .zip(0..)
     }
 }

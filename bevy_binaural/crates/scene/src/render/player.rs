@@ -13,7 +13,7 @@ use crate::format::Kind;
 /// In seconds: the longest reverb falls by 120 dB in this time.
 const LONGEST_RINGING: f64 = 60.0;
 
-pub(super) struct Stage {
+pub(super) struct Player {
     cast: Cast,
     renderer: Renderer,
     /// Takes over the points' paths if the scene names a method.
@@ -23,7 +23,7 @@ pub(super) struct Stage {
     frames: u64,
 }
 
-impl Stage {
+impl Player {
     pub fn new(cast: Cast, output: Output, method: Option<Interpolator>) -> Result<Self> {
         let settings = &cast.settings;
         let mut renderer = Renderer::new(settings, output).map_err(SceneError::new)?;
@@ -77,7 +77,7 @@ impl Stage {
             if (jumped || cut)
                 && let Some(methods) = &mut self.methods
             {
-                methods.cut(part.key, time);
+                methods.cut(part.key, jumped.then_some(time));
             }
             sudden |= jumped;
         }
@@ -93,7 +93,13 @@ impl Stage {
     fn start(&mut self, lead: usize, mut part: Part) {
         let mut voice = part.voice(part.kind, lead, self.moment.gain);
         if let Some(methods) = self.methods.as_mut().filter(|_| part.has_paths()) {
-            methods.start(part.key, part.voice(Kind::Stereo, lead, self.moment.gain));
+            let (mut dry, mut params) = (
+                part.voice(Kind::Stereo, lead, self.moment.gain),
+                part.params,
+            );
+            params.volume = 1.0;
+            dry.set_params(&params);
+            methods.start(part.key, dry);
             voice = voice.with_max_paths(1);
             voice.set_paths(&[], &[]);
         } else if let Some(search) = &self.cast.search {
@@ -103,14 +109,11 @@ impl Stage {
         self.playing.push(part);
     }
 
-    fn find_paths(&mut self, at_once: bool) {
+    fn find_paths(&mut self, sudden: bool) {
         let Some(search) = &mut self.cast.search else {
             return;
         };
-        if at_once {
-            search.hurry();
-        }
-        if !search.update(&mut self.playing, &self.moment) {
+        if !search.update(&mut self.playing, &self.moment, sudden) {
             return;
         }
         let finder = search.finder();

@@ -5,7 +5,7 @@ use binaural_core::render::{FrameTime, Output, Renderer, RendererError, Renderer
 
 use super::link::{AudioEnd, Control, GameEnd, Progress, Start, link};
 
-pub(super) struct Stage {
+pub(super) struct Driver {
     pub sample_rate: u32,
     renderer: Renderer,
     link: AudioEnd,
@@ -15,6 +15,8 @@ pub(super) struct Stage {
     applied: Vec<Applied>,
     listener_cuts: u32,
     frame_time: Option<FrameTime>,
+    /// The frame of a jump of the listener that no search has seen yet.
+    jumped_in: Option<u64>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -23,14 +25,14 @@ struct Applied {
     seeks: u32,
 }
 
-impl Stage {
+impl Driver {
     pub(super) fn new(
         settings: &RendererSettings,
         output: Output,
     ) -> Result<(GameEnd, Box<Self>), RendererError> {
         let renderer = Renderer::new(settings, output)?;
         let (game, link) = link(settings.max_sounds);
-        let stage = Self {
+        let driver = Self {
             sample_rate: settings.sample_rate,
             renderer,
             link,
@@ -38,8 +40,9 @@ impl Stage {
             applied: vec![Applied::default(); settings.max_sounds],
             listener_cuts: 0,
             frame_time: None,
+            jumped_in: None,
         };
-        Ok((game, Box::new(stage)))
+        Ok((game, Box::new(driver)))
     }
 
     /// Renders at most a block of interleaved stereo.
@@ -52,7 +55,9 @@ impl Stage {
         }
         if new_frame || new_paths {
             let admitted_late = self.admit();
-            if new_paths || admitted_late {
+            let searched = self.link.found.output_buffer().frame;
+            self.jumped_in.take_if(|&mut frame| frame <= searched);
+            if new_paths && self.jumped_in.is_none() || admitted_late {
                 self.follow_paths();
             }
         }
@@ -72,13 +77,22 @@ impl Stage {
     fn follow_frame(&mut self) {
         let snapshot = self.link.snapshots.output_buffer();
         let scene = &snapshot.scene;
-        let time = self.renderer.begin_frame(scene.time);
+        let time = self
+            .renderer
+            .begin_frame(scene.time)
+            .with_fixed_step(scene.fixed_time);
         let first = self.frame_time.replace(time).is_none();
         self.renderer.set_air(Some(scene.air));
+        self.renderer.set_doppler(scene.world_doppler);
         let listener = self.renderer.listener();
-        listener.follow(scene.position, scene.rotation, time);
         if std::mem::replace(&mut self.listener_cuts, scene.cuts) != scene.cuts || first {
             listener.cut();
+        }
+        listener.follow(scene.position, scene.rotation, time);
+        listener.set_head_offset(scene.head_offset);
+        listener.set_doppler(scene.listener_doppler);
+        if listener.has_jumped() {
+            self.jumped_in.get_or_insert(scene.frame);
         }
         for (key, control) in snapshot.controls.iter().enumerate() {
             if let Some(voice) = self.renderer.voice(key) {
@@ -166,10 +180,10 @@ impl Stage {
 
 fn steer(voice: &mut Voice, control: &Control, applied: &mut Applied, time: FrameTime) {
     voice.set_params(&control.params);
-    voice.follow(control.position, time);
     if std::mem::replace(&mut applied.cuts, control.cuts) != control.cuts {
         voice.cut();
     }
+    voice.follow(control.position, time);
     if std::mem::replace(&mut applied.seeks, control.seeks) != control.seeks {
         voice.seek(control.seek_to);
     }
@@ -192,7 +206,7 @@ mod tests {
     fn peaks(has_paths: bool) -> [f32; 2] {
         let settings = RendererSettings::new(48_000);
         let output = Output::speakers(SpeakerLayout::stereo());
-        let (link, mut stage) = Stage::new(&settings, output).unwrap();
+        let (link, mut driver) = Driver::new(&settings, output).unwrap();
         let mut voices = Voices::new(link, settings.max_sounds);
         let sound = Sound::new(48_000, 1, &[1.0; 48_000]).unwrap();
         let key = voices.start(Voice::point(sound), 1);
@@ -200,12 +214,12 @@ mod tests {
         control.position.z = -1.0;
         slot.has_paths = true;
         let mut scene = Scene::default();
-        scene.frame += 1;
+        (scene.frame, scene.world_doppler) = (1, 1.0);
         voices.send(&scene, has_paths);
         let mut peak = || {
             let mut out = [0.0; 256 * 20];
             out.chunks_mut(256)
-                .for_each(|block| stage.render(1.0, block));
+                .for_each(|block| driver.render(1.0, block));
             out.into_iter().fold(0.0, f32::max)
         };
         let before = peak();
