@@ -17,6 +17,8 @@ pub(super) struct Context {
     /// A block's length, in seconds.
     pub(super) interval: f32,
     pub(super) samples_per_metre: f32,
+    /// How far sound travels in a block.
+    pub(super) metres_per_block: f32,
     /// To the head's centre, in samples.
     pub(super) longest_delay: f32,
     /// The share of a path's or a voice's fade that passes in a block.
@@ -32,6 +34,8 @@ pub(super) struct Context {
     /// The point that paths lead to.
     pub(super) listener: Vec3A,
     pub(super) listener_movement: Movement,
+    /// Its step over the square of that step's length, by which other steps are projected onto it.
+    pub(super) listener_heading: Vec3A,
     /// From the head to that point.
     pub(super) parallax: Vec3A,
     /// The share of Doppler shift that is left out of the listener's own motion.
@@ -82,6 +86,7 @@ impl Context {
         Self {
             interval,
             samples_per_metre: settings.samples_per_metre(),
+            metres_per_block: BLOCK as f32 / settings.samples_per_metre(),
             longest_delay: longest as f32,
             fade_step: interval / Self::FADE_TIME,
             control_rate: rate(interval, Self::CONTROL_TIME),
@@ -92,6 +97,7 @@ impl Context {
             listener: Vec3A::ZERO,
             to_head: Mat3A::IDENTITY,
             listener_movement: Movement::default(),
+            listener_heading: Vec3A::ZERO,
             parallax: Vec3A::ZERO,
             steadying: 0.0,
             doppler: 1.0,

@@ -96,6 +96,7 @@ impl Listener {
         let body = body.try_normalize().map_or(self.body, Quat::from_vec4);
         let to_head = (body * self.head).inverse();
         (context.listener, context.listener_movement) = (movement.position, movement);
+        context.listener_heading = movement.step / movement.step.length_squared().max(1e-20);
         context.parallax = -self.smooth_offset.step(self.head_offset, self.body_rate);
         (context.to_head, context.steadying) = (Mat3A::from_quat(to_head), 1.0 - self.doppler);
         to_head

@@ -4,6 +4,7 @@ use glam::{Vec3, Vec3A};
 
 use super::clock::FrameTime;
 use super::reckoning::{Reckoning, Step};
+use crate::simd::prefetch;
 
 /// The speed at which a stale position or delay is put right, in m/s. It bends pitch by 1.3 cents.
 pub(super) const CREEP: f32 = 0.25;
@@ -37,7 +38,9 @@ pub(super) struct Motion {
     pursuit: Box<Pursuit>,
 }
 
+/// What every block needs comes first.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 struct Pursuit {
     velocity: Vec3A,
     /// What is left of the steps in the course and in its velocity.
@@ -82,6 +85,14 @@ impl Motion {
             if self.moving {
                 self.halt();
             }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self) {
+        if self.moving {
+            prefetch(std::slice::from_ref(&self.pursuit.velocity));
+            prefetch(std::slice::from_ref(&self.pursuit.horizon));
         }
     }
 
@@ -144,15 +155,17 @@ impl Motion {
         (self.course, self.moving) = (listener.course + offset, true);
     }
 
+    #[inline]
     fn steer(&mut self, step: Step) {
         let (course, velocity) = self.pursuit.reckoning.course();
         self.pursuit.horizon = self.pursuit.reckoning.frame.horizon;
         self.turn_to(course, velocity, step);
     }
 
+    #[inline]
     fn turn_to(&mut self, course: Vec3A, velocity: Vec3A, step: Step) {
         let (pursuit, gap) = (&mut *self.pursuit, course - self.course);
-        if step == Step::Jump || gap.length() > Self::WIDEST_GAP {
+        if step == Step::Jump || gap.length_squared() > Self::WIDEST_GAP.powi(2) {
             pursuit.snap += gap;
         } else if step == Step::Revised {
             pursuit.slip -= gap;

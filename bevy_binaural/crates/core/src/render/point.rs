@@ -13,7 +13,6 @@ use super::paths::Paths;
 use super::sends::Sends;
 use super::traced_send::TracedSend;
 use super::trails::Trail;
-use crate::BLOCK;
 use crate::acoustics::{Path, ReverbSend};
 use crate::mix::{DelayLine, Start};
 use crate::reverb::Reverberation;
@@ -165,9 +164,9 @@ impl Point {
     #[inline(always)]
     fn wind(step: Vec3A, context: &Context) -> Vec3A {
         let listener = context.listener_movement.step;
-        let share = step.dot(listener) / greater(listener.length_squared(), 1e-20);
+        let share = step.dot(context.listener_heading);
         let common = listener * lesser(greater(share, 0.0), 1.0);
-        let fastest = Self::MACH * BLOCK as f32 / context.samples_per_metre;
+        let fastest = Self::MACH * context.metres_per_block;
         step - (step - common).clamp_length_max(fastest)
     }
 

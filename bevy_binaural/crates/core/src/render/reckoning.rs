@@ -6,6 +6,7 @@
 use glam::Vec3A;
 
 use super::clock::FrameTime;
+use crate::simd::lesser;
 
 /// What a new position turned out to be.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,16 +39,20 @@ impl Reading {
     const FASTEST: f32 = 1e5;
 
     /// Also returns how far the best prediction was off, in metres.
+    #[inline(always)]
     fn take(&mut self, position: Vec3A, time: f64, cut: bool) -> (Step, f32) {
         let (step, interval) = (position - self.position, (time - self.time) as f32);
         let interval = if interval > 1e-5 {
-            interval.min(1e3)
+            lesser(interval, 1e3)
         } else {
             0.0
         };
         let miss_of = |velocity: Vec3A| step.distance(velocity * interval);
         let miss = miss_of(self.velocity);
-        let limit = Self::JUMP + (3.0 * self.scatter).min(self.velocity.length() * interval);
+        let mut limit = Self::JUMP;
+        if miss > limit {
+            limit += (3.0 * self.scatter).min(self.velocity.length() * interval);
+        }
         let jumped = cut || miss > limit;
         self.earlier = self.velocity;
         if interval == 0.0 {
@@ -65,7 +70,7 @@ impl Reading {
             self.velocity = velocity;
             return (Step::Revised, rival_miss);
         }
-        self.scatter += 0.1 * (miss.min(limit) - self.scatter);
+        self.scatter += 0.1 * (lesser(miss, limit) - self.scatter);
         if jumped {
             self.rival = Some(if cut { Vec3A::ZERO } else { velocity });
             return (Step::Jump, miss);
@@ -109,6 +114,7 @@ impl Reckoning {
         self.readings.iter().all(rests)
     }
 
+    #[inline]
     pub(super) fn take(&mut self, position: Vec3A, frame: FrameTime, cut: bool) -> Step {
         let (by_frame, frame_miss) = self.readings[0].take(position, frame.time, cut);
         let (by_tick, tick_miss) = self.readings[1].take(position, frame.tick, cut);
@@ -160,6 +166,7 @@ impl Reckoning {
     }
 
     /// The position that is to be heard now, and the velocity.
+    #[inline]
     pub(super) fn course(&self) -> (Vec3A, Vec3A) {
         let reading = &self.readings[usize::from(self.in_fixed_steps)];
         let age = ((self.frame.time - reading.time) as f32).clamp(0.0, 2.0);

@@ -253,7 +253,10 @@ impl Voice {
     pub(super) fn prefetch(&self, step: usize, points: &mut Points) {
         match (step, &self.0.kind) {
             (0, _) => prefetch(std::slice::from_ref(&*self.0)),
-            (1, Kind::Point(Some(id))) => points.prefetch(id),
+            (1, Kind::Point(Some(id))) => {
+                points.prefetch(id);
+                self.0.motion.prefetch();
+            }
             (2, Kind::Point(Some(id))) if points.get(id).0.origin.line.prefetch_write() => {
                 self.0.source.prefetch();
             }
