@@ -69,13 +69,13 @@ pub(crate) fn follow_listener(
     trackers: Query<&HeadTracker>,
     places: Query<&GlobalTransform>,
     poses: Poses,
-    mut focused: Local<Option<Entity>>,
-    mut in_use: Local<Option<Entity>>,
+    mut last: Local<[Option<Entity>; 2]>,
 ) {
+    let [in_use, focused] = &mut *last;
     let active = listeners.iter().filter(|(_, listener, _)| listener.active);
     let chosen = (active.map(|(entity, ..)| entity))
         .min_by_key(|&entity| (Some(entity) != *in_use, entity.index_u32()));
-    let changed = std::mem::replace(&mut *in_use, chosen) != chosen;
+    let changed = std::mem::replace(in_use, chosen) != chosen;
     let scene = &mut engine.scene;
     let Some((entity, mut listener, global)) = chosen.and_then(|e| listeners.get_mut(e).ok())
     else {
@@ -84,7 +84,7 @@ pub(crate) fn follow_listener(
     };
     let cut = std::mem::take(&mut listener.bypass_change_detection().cut);
     let focus = (listener.focus).and_then(|focus| Some((focus, places.get(focus).ok()?)));
-    let refocused = std::mem::replace(&mut *focused, focus.map(|(focus, _)| focus)) != *focused;
+    let refocused = std::mem::replace(focused, focus.map(|(focus, _)| focus)) != *focused;
     scene.cuts = scene
         .cuts
         .wrapping_add(u32::from(cut || changed || refocused));

@@ -1,5 +1,6 @@
 //! The plugin and its schedule.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use bevy::asset::{AssetEventSystems, ReflectHandle};
@@ -161,6 +162,10 @@ impl Plugin for BinauralPlugin {
             .register_type::<(BinauralListener, HeadTracker, HrtfChoice)>()
             .register_type::<(BinauralSettings, BinauralDiagnostics)>()
             .register_type::<(DeviceSettings, DeviceStatus)>();
+        // An emitter's loop region is a range, which Bevy reflects but does not save.
+        app.register_type::<Range<f64>>()
+            .register_type_data::<Range<f64>, ReflectSerialize>()
+            .register_type_data::<Range<f64>, ReflectDeserialize>();
         save_by_path::<AudioSource>(app);
         save_by_path::<AudioClip>(app);
         save_by_path::<HrtfSet>(app);

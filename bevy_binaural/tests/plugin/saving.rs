@@ -146,3 +146,11 @@ fn a_level_its_exceptions_and_its_tracing_come_back_whole() {
     (settings.traced, settings.trace_quality) = (Some(false), 2.0);
     assert_eq!(again(&game, &settings), settings);
 }
+
+#[test]
+fn a_loop_region_is_saved() {
+    let game = Game::new();
+    let mut emitter = BinauralEmitter::new(game.load("hiss.wav"));
+    emitter.loop_region = Some(0.5..1.25);
+    assert_eq!(again(&game, &emitter).loop_region, Some(0.5..1.25));
+}

@@ -39,7 +39,7 @@ struct Placed {
 
 enum Verdict {
     /// With the shape's fingerprint.
-    Ready(Shape, u64),
+    Ready(Box<Shape>, u64),
     /// Its mesh is on the way. Until then it stays what it was.
     Pending,
     LeftOut,
@@ -207,7 +207,7 @@ impl Parts {
             return Verdict::Pending;
         };
         match prepared.shape.clone() {
-            Ok(shape) => Verdict::Ready(shape, prepared.fingerprint),
+            Ok(shape) => Verdict::Ready(Box::new(shape), prepared.fingerprint),
             Err(fault) => self.refuse(entity, role, &fault, game),
         }
     }

@@ -76,13 +76,13 @@ pub(super) fn copy_render_meshes(
 ) {
     for event in events.read() {
         match *event {
-            AssetEvent::Added { id } | AssetEvent::Modified { id } => {
-                // A mesh whose data is gone can be touched, but still has the triangles it had.
-                if (reader.mesh(id)).is_some_and(|mesh| mesh.try_attributes().is_ok()) {
-                    reader.copies.meshes.remove(&id);
-                    if reader.copies.early {
-                        reader.keep(id);
-                    }
+            // A mesh whose data is gone can be touched, but still has the triangles it had.
+            AssetEvent::Added { id } | AssetEvent::Modified { id }
+                if (reader.mesh(id)).is_some_and(|mesh| mesh.try_attributes().is_ok()) =>
+            {
+                reader.copies.meshes.remove(&id);
+                if reader.copies.early {
+                    reader.keep(id);
                 }
             }
             AssetEvent::Removed { id } if reader.mesh(id).is_none() => {
