@@ -49,7 +49,7 @@ fn a_traced_mesh_sounds_like_the_same_box_as_a_room() {
         decays.push(mid_t30(&mesh) / mid_t30(&room) - 1.0);
     }
     println!("a traced box against a room: {levels:.2?} dB, T30 {decays:.3?}");
-    assert!(worst(levels) < 1.0 && worst(decays) < 0.1);
+    assert!(worst(levels) < 0.5 && worst(decays) < 0.08);
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn level_and_decay_follow_the_material_in_each_octave() {
     println!(
         "from 125 Hz to 4 kHz: {levels:.1?} dB from what was traced, T30 {decays:.2?} from Eyring"
     );
-    assert!(worst(levels) < 1.3 && worst(decays) < 0.15);
+    assert!(worst(levels) < 1.3 && worst(decays) < 0.115);
 }
 
 #[test]

@@ -60,7 +60,7 @@ fn a_steady_sound_does_not_wander_even_while_something_else_moves() {
     });
     let with_fan = range_db(&envelope(&ears, 0.1)[10..]);
     println!("wander: {still:.3} dB, and {with_fan:.2} dB under a turning fan");
-    assert!(still < 0.01 && with_fan < 0.3);
+    assert!(still < 0.01 && with_fan < 0.15);
 }
 
 #[test]
@@ -112,7 +112,7 @@ fn walking_round_a_corner_neither_steps_nor_clicks() {
         energy(&far[samples(1.0)..samples(5.5)]) / energy(&left[samples(1.0)..samples(5.5)]),
     );
     println!("a tone on a walk: {roughness:.0} dB more than 20 Hz away");
-    assert!(roughness < -30.0);
+    assert!(roughness < -37.0);
     println!("a walk: steps of up to {step:.1} dB, with clicks at {click:.0} dB");
     assert!(step < 1.5 && click < -62.0 && power_db(heard[3] / heard[58]) > 8.0);
 }

@@ -113,7 +113,7 @@ fn a_sealed_room_gets_only_what_its_wall_transmits() {
         let theory = power_db(16.0 * PI / absorbing * transmission * 15.0 / absorbing);
         let level = next_door(transmission);
         println!("through a wall of {transmission}: {level:.1} dB; in theory {theory:.1}");
-        assert!((level - theory).abs() < 3.0);
+        assert!((level - theory).abs() < 1.8);
     }
 }
 
