@@ -6,7 +6,7 @@ mod faults;
 #[cfg(target_os = "linux")]
 mod live;
 mod long_sounds;
-#[allow(dead_code)]
+#[expect(dead_code, reason = "only the plugin's tests use all of their rig")]
 #[path = "../plugin/rig.rs"]
 mod rig;
 #[cfg(target_os = "linux")]

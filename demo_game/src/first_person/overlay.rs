@@ -112,3 +112,27 @@ pub fn caption(painter: &egui::Painter, centre: egui::Pos2, text: &str, colour: 
     );
     painter.galley(area.min, text, colour);
 }
+
+/// The pages of the side panel.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Tab {
+    /// The one that differs from mode to mode.
+    #[default]
+    Own,
+    Sound,
+    Tracker,
+    File,
+}
+
+impl Tab {
+    /// Shows the row of tabs. `own` is the title of the first.
+    pub fn choose(&mut self, ui: &mut egui::Ui, own: &str) {
+        ui.horizontal(|ui| {
+            ui.selectable_value(self, Self::Own, own);
+            ui.selectable_value(self, Self::Sound, "Sound");
+            ui.selectable_value(self, Self::Tracker, "Tracker");
+            ui.selectable_value(self, Self::File, "File");
+        });
+        ui.separator();
+    }
+}

@@ -12,19 +12,10 @@ use super::{InLevel, Level, sounds::SoundKind};
 use crate::{
     first_person::{
         SoundTab,
-        overlay::{key_list, progress, side_panel},
+        overlay::{Tab, key_list, progress, side_panel},
     },
     shell::{Mode, ModeUi, Screen, TrackerPanel},
 };
-
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Tab {
-    #[default]
-    Level,
-    Sound,
-    Tracker,
-    File,
-}
 
 /// The parts of the interface. Several use the same resources, so they take turns.
 type Parts<'w, 's> = (
@@ -60,17 +51,11 @@ fn show(mut screen: Screen, mut parts: ParamSet<Parts>, mut tab: Local<Tab>) -> 
     let mut ui = screen.ui()?;
     side_panel().show(&mut ui, |ui| {
         parts.p0().show(ui);
-        ui.horizontal(|ui| {
-            ui.selectable_value(&mut *tab, Tab::Level, "Level");
-            ui.selectable_value(&mut *tab, Tab::Sound, "Sound");
-            ui.selectable_value(&mut *tab, Tab::Tracker, "Tracker");
-            ui.selectable_value(&mut *tab, Tab::File, "File");
-        });
-        ui.separator();
+        tab.choose(ui, "Level");
         egui::ScrollArea::vertical()
             .auto_shrink(false)
             .show(ui, |ui| match *tab {
-                Tab::Level => parts.p1().show(ui),
+                Tab::Own => parts.p1().show(ui),
                 Tab::Sound => parts.p2().show(ui),
                 Tab::Tracker => parts.p3().show(ui),
                 Tab::File => parts.p4().show(ui),

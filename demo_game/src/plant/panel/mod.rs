@@ -14,19 +14,10 @@ use super::{InPlant, Site};
 use crate::{
     first_person::{
         SoundTab,
-        overlay::{key_list, progress, side_panel},
+        overlay::{Tab, key_list, progress, side_panel},
     },
     shell::{Mode, ModeUi, Screen, TrackerPanel},
 };
-
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Tab {
-    #[default]
-    Machine,
-    Sound,
-    Tracker,
-    File,
-}
 
 /// The parts of the interface. Several use the same resources, so they take turns.
 type Parts<'w, 's> = (
@@ -59,17 +50,11 @@ fn show(mut screen: Screen, mut parts: ParamSet<Parts>, mut tab: Local<Tab>) -> 
     let mut ui = screen.ui()?;
     side_panel().show(&mut ui, |ui| {
         parts.p0().show(ui);
-        ui.horizontal(|ui| {
-            ui.selectable_value(&mut *tab, Tab::Machine, "Machine");
-            ui.selectable_value(&mut *tab, Tab::Sound, "Sound");
-            ui.selectable_value(&mut *tab, Tab::Tracker, "Tracker");
-            ui.selectable_value(&mut *tab, Tab::File, "File");
-        });
-        ui.separator();
+        tab.choose(ui, "Machine");
         egui::ScrollArea::vertical()
             .auto_shrink(false)
             .show(ui, |ui| match *tab {
-                Tab::Machine => parts.p2().show(ui),
+                Tab::Own => parts.p2().show(ui),
                 Tab::Sound => parts.p3().show(ui),
                 Tab::Tracker => parts.p4().show(ui),
                 Tab::File => parts.p5().show(ui),
