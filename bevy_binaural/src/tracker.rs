@@ -124,6 +124,14 @@ impl HeadTracker {
     }
 
     /// Follows the head's position too, if the tracker sends one, so that the player can lean.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_binaural::prelude::*;
+    /// fn allow_leaning(mut commands: Commands, listener: Single<Entity, Added<BinauralListener>>) {
+    ///     commands.entity(*listener).insert(HeadTracker::opentrack().with_position());
+    /// }
+    /// ```
     #[must_use]
     pub fn with_position(self) -> Self {
         let settings = self.settings().with_position(Vec3::ONE);

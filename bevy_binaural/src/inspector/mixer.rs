@@ -13,6 +13,18 @@ const FLOOR: f32 = -60.0;
 
 /// Every [`MixGroup`] under its [`Name`], with a fader, a pause and a meter. It borrows the groups
 /// mutably, so its system cannot also have them.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_binaural::prelude::*;
+/// use bevy_binaural::inspector::MixerView;
+/// use bevy_egui::{EguiContexts, egui};
+///
+/// fn faders(mut contexts: EguiContexts, mut mixer: MixerView) -> Result {
+///     egui::Window::new("Mixer").show(contexts.ctx_mut()?, |ui| mixer.show(ui));
+///     Ok(())
+/// }
+/// ```
 #[derive(SystemParam)]
 pub struct MixerView<'w, 's> {
     engine: Res<'w, Engine>,

@@ -1,19 +1,5 @@
 //! An egui inspector: a ready window, and its parts for a game's own panels.
-//!
-//! ```no_run
-//! use bevy::prelude::*;
-//! use bevy_binaural::inspector::Inspector;
-//! use bevy_egui::{EguiContexts, egui};
-//!
-//! // Add it to `EguiPrimaryContextPass`.
-//! fn options(mut contexts: EguiContexts, mut inspector: Inspector) -> Result {
-//!     egui::Window::new("Sound").show(contexts.ctx_mut()?, |ui| {
-//!         inspector.output(ui);
-//!         inspector.tracker(ui);
-//!     });
-//!     Ok(())
-//! }
-//! ```
+//! Add the systems that draw them to `EguiPrimaryContextPass`.
 
 mod mixer;
 mod output;
@@ -78,6 +64,22 @@ type ListenerRow = (
 
 /// Widgets for the plugin's settings and state. It borrows the settings, the emitters and the
 /// listener's tracker mutably, so its system cannot also have those.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_binaural::prelude::*;
+/// use bevy_binaural::inspector::Inspector;
+/// use bevy_egui::{EguiContexts, egui};
+///
+/// fn options(mut contexts: EguiContexts, mut inspector: Inspector) -> Result {
+///     egui::Window::new("Sound").show(contexts.ctx_mut()?, |ui| {
+///         inspector.output(ui);
+///         inspector.hrtf(ui);
+///         inspector.tracker(ui);
+///     });
+///     Ok(())
+/// }
+/// ```
 #[derive(SystemParam)]
 pub struct Inspector<'w, 's> {
     commands: Commands<'w, 's>,

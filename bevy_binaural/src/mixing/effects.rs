@@ -52,6 +52,18 @@ impl GroupEffects {
 
     /// Adds an effect once for each pair of loudspeakers, and returns the handles of the front,
     /// the centre, the back and the sides. Headphones and stereo use only the first.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_binaural::prelude::*;
+    /// use bevy_binaural::kira::{Tween, effect::filter::FilterBuilder};
+    ///
+    /// let mut effects = GroupEffects::default();
+    /// let mut filters = effects.add_surround(|| FilterBuilder::new().cutoff(500.0));
+    /// for filter in &mut filters {
+    ///     filter.set_cutoff(20_000.0, Tween::default());
+    /// }
+    /// ```
     pub fn add_surround<B: EffectBuilder>(
         &mut self,
         mut builder: impl FnMut() -> B,

@@ -42,6 +42,21 @@ struct Inner {
 impl SampleStream {
     /// For synthesis: the game keeps up to `buffer` seconds ahead by writing
     /// [`free_frames`](Self::free_frames), and every sample plays.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_binaural::prelude::*;
+    /// /// Keeps a mono stream of 48 kHz filled with a tone of 440 Hz.
+    /// fn hum(stream: &SampleStream, turns: &mut f32) {
+    ///     let next = |_| {
+    ///         *turns = (*turns + 440.0 / 48_000.0).fract();
+    ///         0.2 * (std::f32::consts::TAU * *turns).sin()
+    ///     };
+    ///     stream.write(&(0..stream.free_frames()).map(next).collect::<Vec<_>>());
+    /// }
+    ///
+    /// hum(&SampleStream::new(48_000, 1, 0.1).unwrap(), &mut 0.0);
+    /// ```
     pub fn new(sample_rate: u32, channels: usize, buffer: f32) -> Result<Self, SoundError> {
         Self::with(move || Source::stream(sample_rate, channels, buffer))
     }

@@ -48,6 +48,15 @@ impl AcousticMesh {
     }
 
     /// The entity's [`Mesh3d`] as the shell of a room.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_binaural::prelude::*;
+    /// fn build_silo(mut commands: Commands, mut meshes: ResMut<Assets<Mesh>>) {
+    ///     let shell = Mesh3d(meshes.add(Cylinder::new(4.0, 12.0)));
+    ///     commands.spawn((shell, AcousticMesh::room(AcousticMaterial::METAL)));
+    /// }
+    /// ```
     pub fn room(material: AcousticMaterial) -> Self {
         Self {
             is_room: true,

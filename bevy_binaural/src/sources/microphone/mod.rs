@@ -108,6 +108,15 @@ impl Microphone {
     }
 
     /// Ends the recording. Fails if no samples arrived during it.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_binaural::prelude::*;
+    /// /// Call it some time after `microphone.start_recording()`.
+    /// fn play_back(microphone: &Microphone, clips: &mut Assets<AudioClip>) -> Result<BinauralEmitter> {
+    ///     Ok(BinauralEmitter::from_source(clips.add(microphone.finish_recording()?)))
+    /// }
+    /// ```
     pub fn finish_recording(&self) -> Result<AudioClip, SoundError> {
         let recording = lock(&self.0).recording.take();
         let (sample_rate, samples) =

@@ -18,6 +18,12 @@ fn check_manifest(manifest: &Table, place: &str) {
         let known = ours["features"].get(feature.as_str().unwrap());
         assert!(known.is_some(), "{place}: no feature {feature}");
     }
+    // Bevy's audio brings a second cpal, and wasm-bindgen refuses a game that has two.
+    if let Some(bevy) = manifest.get("dependencies").and_then(|it| it.get("bevy")) {
+        let defaults = bevy.get("default-features").and_then(Value::as_bool);
+        let has_audio = defaults != Some(false) || bevy.to_string().contains("audio");
+        assert!(!has_audio, "{place}: Bevy's audio is on");
+    }
     let lock = pages::read("Cargo.lock");
     let optimised = at(manifest, ["profile", "dev", "package"]);
     for (name, _) in optimised.into_iter().flat_map(|it| it.as_table().unwrap()) {
