@@ -164,4 +164,12 @@ mod tests {
         Limiter::new(48_000, 2).process(&mut samples);
         assert!(samples.iter().all(|&sample| sample == 0.0));
     }
+
+    #[test]
+    fn it_reports_its_delay_and_its_gain() {
+        let mut limiter = Limiter::new(48_000, 2);
+        assert_eq!((limiter.latency(), limiter.gain()), (48, 1.0));
+        limiter.process(&mut [0.0, -4.0]);
+        assert_eq!(limiter.gain(), 0.25);
+    }
 }

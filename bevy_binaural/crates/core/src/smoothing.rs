@@ -119,3 +119,33 @@ pub(crate) fn bounded(value: f32, min: f32, max: f32, fallback: f32) -> f32 {
         value.clamp(min, max)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shift_moves_all_that_follows() {
+        let (mut shifted, mut reference) = (Smoothed::new(1.0), Smoothed::new(4.0));
+        shifted.shift(3.0);
+        assert_eq!(shifted.step(0.0, 0.5), reference.step(0.0, 0.5));
+    }
+
+    #[test]
+    fn a_speed_glides_to_a_quarter_in_a_tenth_of_a_second_and_back_in_three() {
+        for (from, to, seconds) in [(1.0, 0.25, 0.1), (0.25, 1.0, 0.3), (4.0, 2.0, 0.09)] {
+            let speeds = std::iter::successors(Some(from), |&speed| Some(glide_speed(speed, to)));
+            let speeds: Vec<f32> = speeds.take(200).collect();
+            let near = speeds
+                .iter()
+                .position(|speed| (speed / to - 1.0).abs() < 0.02);
+            let taken = (near.unwrap() * BLOCK) as f32 / 48e3;
+            assert!((taken / seconds - 1.0).abs() < 0.15, "to {to}: {taken} s");
+            assert!(
+                (speeds.windows(2))
+                    .all(|pair| (pair[1] - pair[0]).abs() < 0.023 * pair[0].max(1.0))
+            );
+            assert_eq!(speeds[199], to);
+        }
+    }
+}

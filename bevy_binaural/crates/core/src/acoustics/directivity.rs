@@ -92,3 +92,20 @@ impl Directivity {
         (0..RINGS).map(ring).sum()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_radiated_power_is_the_mean_square_over_the_sphere() {
+        let patterns = [
+            (Directivity::CARDIOID, 1.0 / 3.0),
+            (Directivity::cardioid(0.75, 1.0), 1.0 / 4.0),
+            (Directivity::cardioid(0.5, 16.0), 1.0 / 33.0),
+        ];
+        for (pattern, power) in patterns {
+            assert!((pattern.power() / power - 1.0).abs() < 0.01, "{pattern:?}");
+        }
+    }
+}

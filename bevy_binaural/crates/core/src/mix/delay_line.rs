@@ -257,3 +257,42 @@ impl<'a> Past<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn in_a_crowd_a_line_holds_just_what_it_says_and_all_that_its_paths_need() {
+        const LINES: usize = 48;
+        /// In blocks: when every other line's delay begins to fall as fast as it can.
+        const FALL: usize = 297;
+        let mut pages = Pages::for_lines(LINES, 40_000);
+        let mut lines: Vec<_> = (0..LINES).map(|_| DelayLine::new(&pages)).collect();
+        let mut forgotten = 0;
+        for block in 0..2 * FALL {
+            for (index, line) in lines.iter_mut().enumerate() {
+                let (delay, falls) = (800 * index, block >= FALL && index % 2 == 1);
+                let fallen = usize::from(falls) * (block + 1).saturating_sub(FALL) * BLOCK / 2;
+                let longest = || if falls { 0.0 } else { delay as f32 };
+                line.write(&mut pages, longest, |samples| {
+                    samples.fill(block as f32 + 1.0)
+                });
+                assert!(line.held() >= delay.saturating_sub(fallen) as f32);
+                if line.held().is_finite() {
+                    let (kept, mut edge) = (line.held() as usize + MARGIN, [f32::NAN; 2]);
+                    line.past(&pages).assemble(kept + 1, &mut edge);
+                    assert_eq!(edge, [0.0, (block + 2 - kept / BLOCK) as f32]);
+                    forgotten += 1;
+                }
+            }
+            if block == FALL - 1 {
+                assert!(pages.is_short());
+                assert_eq!([0, 1, 5].map(|index| lines[index].pages.len()), [3, 3, 6]);
+            }
+        }
+        assert!(forgotten > LINES * FALL / 2);
+        lines.iter_mut().for_each(|line| line.clear(&mut pages));
+        assert!(!pages.is_short());
+    }
+}

@@ -245,3 +245,53 @@ impl<'a> Reads<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mix::{DelayLine, Pages};
+    use crate::simd::InstructionSet;
+
+    #[test]
+    fn a_plain_read_follows_any_delay_as_fast_as_it_may() {
+        let signal = |time: f64| (0.05 * time).sin() as f32;
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut pages = Pages::for_lines(1, 3_000);
+        let (mut line, mut reader) = (DelayLine::new(&pages), DelayReader::new());
+        for block in 0..2_000 {
+            let start = (block * BLOCK) as f64;
+            let fill =
+                |samples: &mut Block| *samples = std::array::from_fn(|n| signal(start + n as f64));
+            line.write(&mut pages, || 0.0, fill);
+            if block < 40 {
+                continue;
+            }
+            let is_brisk = random.bool();
+            reader.set_brisk(is_brisk);
+            let from = 4.0 + (pages.reach() - 4.0) * random.f32();
+            let wanted = from + 500.0 * (2.0 * random.f32() - 1.0).powi(5);
+            let (fall, rise) = if is_brisk {
+                (384.0, 128.0)
+            } else {
+                (64.0, 64.0)
+            };
+            let to = wanted
+                .clamp(from - fall, from + rise)
+                .clamp(4.0, pages.reach());
+            for set in [
+                InstructionSet::Scalar,
+                InstructionSet::Portable,
+                InstructionSet::Avx512,
+            ] {
+                let (mut delays, mut out) = ([from, wanted], [0.0; BLOCK]);
+                reader.read_plain(Simd::new(set), line.past(&pages), &mut delays, &mut out);
+                assert_eq!(delays[1], to);
+                for (n, sample) in out.into_iter().enumerate() {
+                    let delay = from + (to - from) * n as f32 / BLOCK as f32;
+                    let error = sample - signal(start + n as f64 - f64::from(delay));
+                    assert!(error.abs() < 3e-5, "{from} to {to}, {set:?}: {error}");
+                }
+            }
+        }
+    }
+}

@@ -141,3 +141,77 @@ impl<V: Lanes, const TILE: usize, const PAIRED: bool> Tiles<'_, V, TILE, PAIRED>
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{Aligned, InstructionSet, Simd};
+
+    /// Mixes noise onto 20 buses with gains that `change` by a share in the block, by ear and bus.
+    /// Finds the error against the formula, in dB.
+    struct Trial<'a> {
+        change: &'a dyn Fn(usize, usize) -> f32,
+        is_crowded: bool,
+        error: &'a mut f32,
+    }
+
+    impl Kernel for Trial<'_> {
+        #[inline(always)]
+        fn run<V: Lanes>(self) {
+            let mut random = fastrand::Rng::with_seed(1);
+            let mut signals = [[[0.0; BLOCK]; 2]; 3];
+            (signals.as_flattened_mut().as_flattened_mut()).fill_with(|| random.f32() - 0.5);
+            let mut ramps = [[[Ramps::default(); _]; 2]; _];
+            let (mut buses, mut exact) =
+                (Aligned([[[0.0; _]; _]; _]), [[[0.0; BLOCK]; MAX_BASIS]; 2]);
+            for (path, ear, bus) in (0..3 * 2 * 20).map(|at| (at / 40, at / 20 % 2, at % 20)) {
+                let start = 1.0 + random.f32();
+                let slope = start * (self.change)(ear, bus) / BLOCK as f32;
+                let ramps = &mut ramps[bus / 16][ear][path];
+                ramps.starts[bus % 16] = start;
+                ramps.slopes[bus % 16] = slope * (2 * V::WIDTH) as f32;
+                for n in 0..BLOCK {
+                    exact[ear][bus][n] += (start + slope * n as f32) * signals[path][ear][n];
+                }
+            }
+            let matrix = Matrix {
+                signals: &mut signals,
+                ramps: &ramps,
+                upcoming: &[],
+                buses: &mut buses,
+                count: 20,
+                is_crowded: self.is_crowded,
+            };
+            matrix.run::<V>();
+            let [mixed, exact] = [&buses.0, &exact].map(|it| it.as_flattened().as_flattened());
+            let error: f32 = mixed.iter().zip(exact).map(|(a, b)| (a - b).powi(2)).sum();
+            *self.error = 10.0 * (error / exact.iter().map(|x| x * x).sum::<f32>()).log10();
+        }
+    }
+
+    #[test]
+    fn only_gentle_ramps_in_a_crowd_are_approximated_and_to_80_db() {
+        for set in [
+            InstructionSet::Portable,
+            InstructionSet::Avx2,
+            InstructionSet::Avx512,
+        ] {
+            let error = |is_crowded, change: &dyn Fn(usize, usize) -> f32| {
+                let mut error = f32::NAN;
+                Simd::new(set).run(Trial {
+                    change,
+                    is_crowded,
+                    error: &mut error,
+                });
+                error
+            };
+            let gentle = error(true, &|_, _| 0.024);
+            assert!((-81.5..-80.0).contains(&gentle), "{set:?}: {gentle} dB");
+            assert!(error(false, &|_, _| 0.024) < -120.0);
+            assert!(error(true, &|_, _| 0.027) < -120.0);
+            for steep in [(0, 9), (1, 18)] {
+                assert!(error(true, &|ear, bus| f32::from((ear, bus) == steep)) < -120.0);
+            }
+        }
+    }
+}

@@ -144,3 +144,28 @@ impl Pages {
         self.chunks[page.chunk as usize][page.start as usize + start..].first_chunk_mut()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pool_that_grows_keeps_its_loans_and_lends_each_page_once() {
+        let mut pages = Pages::for_lines(2, 3 * PAGE);
+        let mut loans = vec![pages.take(0).unwrap()];
+        pages.extend(&mut MorePages::new(2..20, 3 * PAGE));
+        while let Some(page) = pages.take(0) {
+            loans.push(page);
+        }
+        assert_eq!(loans.len(), 20 * pages.longest_line);
+        for (number, page) in loans.iter().enumerate() {
+            pages
+                .block_mut(page, PAGE - BLOCK)
+                .unwrap()
+                .fill(number as f32);
+        }
+        for (number, page) in loans.iter().enumerate() {
+            assert_eq!(pages.samples(page)[PAGE - 1], number as f32);
+        }
+    }
+}

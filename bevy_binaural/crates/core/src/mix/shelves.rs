@@ -119,3 +119,32 @@ fn response(ratio: Vec4, gains: Vec4) -> Vec4 {
     let power = (gains * (10f32.ln() / 20.0)).exp();
     ((1.0 + ratio * power) / (1.0 + ratio / power)).map(|power| 10.0 * power.log10())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DULL: Vec4 = Vec4::new(-2.0, -3.0, -5.0, -4.0);
+
+    fn levels(fit: &ShelfFit, gains: Vec4) -> Bands {
+        Bands(fit.ratios.map(|ratio| response(ratio, gains).element_sum()))
+    }
+
+    #[test]
+    fn refining_finds_the_gains_that_made_the_levels() {
+        let fit = ShelfFit::new(48_000);
+        let found = fit.refine(levels(&fit, 4.0 * DULL), 2.0 * DULL);
+        assert!(found.abs_diff_eq(4.0 * DULL, 0.002), "{found}");
+    }
+
+    #[test]
+    fn two_shelves_stand_for_four_within_1_5_db_up_to_8_khz() {
+        let fit = ShelfFit::new(48_000);
+        let errors = levels(&fit, halved(DULL)) - levels(&fit, DULL);
+        assert!(
+            errors.0[..7].iter().all(|error| error.abs() < 1.5),
+            "{errors:?}"
+        );
+        assert!(errors.0[3].abs() > 0.01);
+    }
+}

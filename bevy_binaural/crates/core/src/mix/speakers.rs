@@ -282,3 +282,23 @@ fn hull(points: &[Vec3A]) -> Vec<([usize; 3], Vec3A)> {
     }
     faces
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_side_s_diffuse_sound_has_half_the_power_and_leans() {
+        let assert_powers = |layout: SpeakerLayout, side, lean, expected: &[f32]| {
+            let powers = layout.diffuse_gains(side, lean).map(|gain| gain * gain);
+            let is_near = |(power, expected): (&f32, &f32)| (power - expected).abs() < 1e-4;
+            assert!(powers.iter().zip(expected).all(is_near), "{powers:?}");
+        };
+        let surround = SpeakerLayout::surround_5_1();
+        assert_powers(surround, 1, Vec3A::X, &[0.0, 0.25, 0.0, 0.0, 0.0, 0.25]);
+        // Each loudspeaker of the square is 45° from ahead or behind, so this makes them 1 ± 0.5.
+        let ahead = Vec3A::NEG_Z * 2f32.sqrt() / 3.0;
+        assert_powers(SpeakerLayout::quad(), 0, ahead, &[0.375, 0.0, 0.125, 0.0]);
+        assert_powers(SpeakerLayout::mono(), 0, Vec3A::ZERO, &[0.25, 0.25]);
+    }
+}

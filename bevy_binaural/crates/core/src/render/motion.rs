@@ -248,3 +248,102 @@ impl Motion {
         moved
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A block in seconds, and the blocks in a frame.
+    const INTERVAL: f32 = 1.0 / 375.0;
+    const FRAME: usize = 6;
+
+    fn frame(block: usize) -> FrameTime {
+        let time = block as f64 * f64::from(INTERVAL);
+        FrameTime {
+            time,
+            tick: time,
+            lead: 0.0,
+            horizon: 0.3,
+        }
+    }
+
+    /// Gives the position along `course`, by seconds, if a frame is due.
+    fn follow(motion: &mut Motion, block: usize, course: impl Fn(f32) -> Vec3) {
+        if block.is_multiple_of(FRAME) {
+            motion.follow(course(block as f32 * INTERVAL), frame(block));
+        }
+    }
+
+    #[test]
+    fn a_sudden_start_and_stop_are_rounded_off_and_leave_no_error() {
+        let course = |time: f32| Vec3::X * 10.0 * (time - 0.2).clamp(0.0, 0.8);
+        let (mut motion, mut last) = (Motion::default(), Movement::default());
+        for block in 0..750 {
+            follow(&mut motion, block, course);
+            let now = motion.advance(INTERVAL);
+            assert!(!now.snapped && now.step.abs_diff_eq(now.position - last.position, 1e-5));
+            let acceleration = now.step.distance(last.step) / INTERVAL.powi(2);
+            assert!(acceleration < 1_000.0, "block {block}: {acceleration} m/s²");
+            let error = (now.position.x - course((block + 1) as f32 * INTERVAL).x).abs();
+            let limit = if (190..375).contains(&block) {
+                1e-3
+            } else {
+                0.2
+            };
+            assert!(error < limit, "block {block}: {error} m");
+            last = now;
+        }
+        assert!(!motion.moving && last.position == Vec3A::X * 8.0);
+    }
+
+    #[test]
+    fn a_jump_is_reported_once_and_is_no_motion() {
+        let mut motion = Motion::default();
+        for block in 0..100 {
+            let place = |time: f32| Vec3::Y * f32::from(time > 0.15);
+            follow(&mut motion, block, place);
+            assert_eq!(motion.has_jumped(), block == 60);
+            let now = motion.advance(INTERVAL);
+            assert_eq!((now.snapped, now.step), (block == 60, Vec3A::ZERO));
+            assert_eq!(now.position, Vec3A::Y * f32::from(block >= 60));
+        }
+    }
+
+    /// The positions of a listener who strafes at 6 m/s, and of a sound that starts after a second.
+    fn joined(sound: impl Fn(f32) -> Vec3) -> Vec<[Vec3A; 2]> {
+        let (mut listener, mut motion) = (Motion::default(), Motion::default());
+        let positions = (0..800).filter_map(|block| {
+            follow(&mut listener, block, |time| Vec3::X * 6.0 * time);
+            if block >= 378 {
+                follow(&mut motion, block, &sound);
+            }
+            if block == 378 {
+                motion.join(&listener);
+            }
+            let both = [&mut listener, &mut motion].map(|it| it.advance(INTERVAL).position);
+            (block >= 378).then_some(both)
+        });
+        positions.collect()
+    }
+
+    #[test]
+    fn a_new_sound_near_a_moving_listener_keeps_up_or_else_creeps_back() {
+        for [listener, carried] in joined(|time| Vec3::new(6.0 * time, 4.6, 0.0)) {
+            assert!((carried - listener).abs_diff_eq(Vec3A::Y * 4.6, 1e-4));
+        }
+        let far = Vec3::new(6.0, 5.0, 0.0);
+        assert!(
+            joined(|_| far)
+                .iter()
+                .all(|[_, sound]| *sound == far.into())
+        );
+
+        let left_behind = joined(|_| Vec3::X * 6.0);
+        let error = |block: usize| left_behind[block][1].x - 6.0;
+        let wrong = 6.0 * FRAME as f32 * INTERVAL;
+        for block in [FRAME, 50, 100, 400] {
+            let expected = (wrong - CREEP * (block + 1 - FRAME) as f32 * INTERVAL).max(0.0);
+            assert!((error(block) - expected).abs() < 1e-4, "{} m", error(block));
+        }
+    }
+}

@@ -100,3 +100,30 @@ impl Trails {
         later + (earlier - later) * further + trail.drift
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_trail_that_is_carried_for_kilometres_keeps_its_shape_and_leaves_the_others() {
+        const WIND: Vec3A = Vec3A::new(7.0, 0.0, -3.0);
+        let mut trails = Trails::new(3, 10);
+        let (mut carried, mut still) = (Trail::new(1), Trail::new(2));
+        for block in 0..20_000 {
+            trails.begin_block();
+            trails.carry(&mut carried, WIND);
+            trails.record(
+                &mut carried,
+                WIND * block as f32 + Vec3A::Y * (block % 100) as f32,
+            );
+            trails.record(&mut still, Vec3A::X);
+            assert!(carried.drift.length() <= 256.0);
+            for ago in 0..=block.min(11) {
+                let expected = WIND * block as f32 + Vec3A::Y * ((block - ago) % 100) as f32;
+                assert_eq!(trails.at(&carried, ago, 0.0), expected);
+                assert_eq!(trails.at(&still, ago, 0.0), Vec3A::X);
+            }
+        }
+    }
+}

@@ -6,6 +6,9 @@ mod crowds;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod denormals;
 mod distance;
+mod games;
+mod groups;
+mod layouts;
 mod lean;
 mod motion;
 mod outputs;

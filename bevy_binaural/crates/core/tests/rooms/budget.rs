@@ -67,3 +67,20 @@ fn near_ties_do_not_flicker() {
     assert_eq!(second_path(1.55), left_wall);
     assert_ne!(second_path(2.9), left_wall);
 }
+
+#[test]
+fn exact_ties_fill_the_total_and_no_more() {
+    let (geometry, centre) = (
+        shoebox(Vec3::splat(4.0), Material::CONCRETE),
+        Vec3::splat(2.0),
+    );
+    for total in 0..=12 {
+        let mut finder = PathFinder::new(order(1).with_budget(25, total));
+        finder.find(
+            &geometry,
+            centre,
+            &[0, 1].map(|id| Emitter::new(id, centre)),
+        );
+        assert_eq!(finder.paths(0).len() + finder.paths(1).len(), 2 + total);
+    }
+}

@@ -1,9 +1,12 @@
 //! Rooms joined by portals.
 
-use binaural_core::Vec3;
-use binaural_core::acoustics::{Geometry, Material, Route, Shape};
+use std::f32::consts::FRAC_PI_2;
+
+use binaural_core::acoustics::{Air, Geometry, Material, Route, Shape};
+use binaural_core::{Affine3A, Vec2, Vec3};
 
 use crate::levels::*;
+use crate::signals::assert_near;
 
 const MACHINE: Vec3 = Vec3::new(-4.0, 1.2, 3.0);
 
@@ -121,4 +124,126 @@ fn a_portal_cuts_through_a_wall_made_of_a_solid_box() {
     );
     let walk = stroll(Vec3::new(8.0, 1.7, 4.0), Vec3::new(8.0, 1.7, 7.0));
     assert!(largest_step(walk.map(|to| heard(&geometry, from, to))) < 0.5);
+}
+
+/// Each bent path's last bend, and its amplitude at 1 kHz.
+fn bent(geometry: &Geometry, from: Vec3, to: Vec3) -> Vec<(Vec3, f32)> {
+    let finder = search(geometry, order(0), from, to);
+    let bends = finder
+        .paths(0)
+        .iter()
+        .filter_map(|path| match path.route() {
+            Route::Bent { last, .. } => Some((last, path.gain().0[3])),
+            _ => None,
+        });
+    bends.collect()
+}
+
+#[test]
+fn what_stands_on_the_way_to_a_doorway_casts_its_own_shadow() {
+    let (from, to) = (Vec3::new(-6.0, 1.0, 0.0), Vec3::new(3.0, 1.0, 3.0));
+    let [(doorway, clear)] = bent(&two_rooms(0.0), from, to)[..] else {
+        panic!("there is one doorway");
+    };
+    let across = at(-3.0, 1.0, 0.2) * Affine3A::from_rotation_y(FRAC_PI_2);
+    let hard = Material::uniform(0.0);
+    for shape in [
+        Shape::cuboid(Vec3::new(2.0, 2.0, 0.3), hard),
+        Shape::panel(Vec2::new(2.0, 1.9), hard),
+    ] {
+        let mut geometry = two_rooms(0.0);
+        geometry.insert(9, shape.clone(), across);
+        let alone = only(shape, across);
+        let loss = unreflected_db(&alone, from, doorway).0[3];
+        assert!(loss < -8.0);
+        assert_near(
+            decibels(bent(&geometry, from, to)[0].1 / clear),
+            loss,
+            0.6,
+            "loss",
+        );
+    }
+}
+
+#[test]
+fn of_many_doorways_the_three_that_bring_most_are_heard() {
+    let mut geometry = two_rooms(0.0);
+    for (id, z) in [(4, -3.0), (5, -1.5), (6, 1.5), (7, 3.0)] {
+        add_door(&mut geometry, id, 0.0, z);
+    }
+    geometry.set_openness(6, 0.0);
+    let heard = bent(
+        &geometry,
+        Vec3::new(-3.0, 1.0, 2.2),
+        Vec3::new(3.0, 1.0, 2.3),
+    );
+    let mut doorways: Vec<_> = heard
+        .iter()
+        .map(|(at, _)| (at.z / 1.5).round() as i32)
+        .collect();
+    doorways.sort();
+    assert_eq!(doorways, [-1, 0, 2]);
+}
+
+#[test]
+fn a_doorway_in_a_partition_is_a_way_and_its_door_reflects_and_dims() {
+    let mut geometry = only(
+        Shape::room(Vec3::new(16.0, 4.0, 8.0), Material::uniform(0.0)),
+        at(0.0, 2.0, 0.0),
+    );
+    let partition = Shape::panel(Vec2::new(8.0, 4.0), Material::uniform(0.0));
+    geometry.insert(
+        2,
+        partition,
+        at(0.0, 2.0, 0.0) * Affine3A::from_rotation_y(FRAC_PI_2),
+    );
+    add_door(&mut geometry, DOOR, 0.0, 0.0);
+    let (from, beside) = (Vec3::new(-2.0, 1.0, 0.1), Vec3::new(-3.0, 1.0, -0.1));
+    assert_near(
+        bent(&geometry, from, Vec3::new(3.0, 1.0, 3.0))[0].0.z,
+        0.5,
+        0.01,
+        "the frame",
+    );
+    assert!(bent(&geometry, from, beside).is_empty());
+
+    // The energy of the image at `x`, which the door or the far wall makes.
+    let mut image = |openness: f32, to: Vec3, x: f32| {
+        geometry.set_openness(DOOR, openness);
+        let finder = search(&geometry, order(1), from, to);
+        let images = finder
+            .paths(0)
+            .iter()
+            .filter(|it| (arrival(it, from, to).x + to.x - x).abs() < 0.01);
+        images.map(|it| it.gain().0[7].powi(2)).sum::<f32>()
+    };
+    assert_near(image(0.25, beside, 2.0), 0.75, 0.01, "off the door");
+    assert_near(
+        image(0.25, Vec3::new(3.0, 1.0, 0.0), 18.0),
+        0.25,
+        0.01,
+        "through it",
+    );
+}
+
+#[test]
+fn an_open_doorway_and_furniture_shorten_the_decay_as_eyring_says() {
+    let mut geometry = shoebox(Vec3::new(6.0, 3.0, 5.0), Material::uniform(0.05));
+    add_door(&mut geometry, DOOR, 6.0, 2.0);
+    let crate_of =
+        |absorption| Shape::cuboid(Vec3::new(2.0, 1.0, 1.0), Material::uniform(absorption));
+    geometry.insert(4, crate_of(0.5), at(2.0, 1.0, 4.0));
+    geometry.insert(5, crate_of(0.9), at(12.0, 1.0, 4.0));
+    let lossless = order(0).with_air(Air::LOSSLESS);
+    let finder = search(&geometry, lossless, Vec3::ONE, Vec3::splat(2.0));
+    // The doorway takes the place of a surface that absorbs as the mean does.
+    let (area, absorbing) = (126.0 + 10.0, 0.05 * 126.0 + 0.5 * 10.0);
+    let absorption: f32 = (absorbing + 2.1 * (1.0 - absorbing / area)) / area;
+    let expected = 0.161 * (90.0 - 2.0) / (-area * (1.0 - absorption).ln());
+    assert_near(
+        finder.reverbs()[0].decay().mid() / expected,
+        1.0,
+        0.003,
+        "decay",
+    );
 }

@@ -52,3 +52,21 @@ fn the_reverb_carries_on_over_a_platform_and_ends_on_the_roof() {
         [1, 1, 0]
     );
 }
+
+#[test]
+fn a_floor_with_no_walls_around_it_is_outdoors() {
+    // A yard of two sheets, one over the other, that reaches 30 m beyond one wall.
+    let (mut vertices, mut triangles) = tessellated_box(SIZE, 1);
+    for y in [-1.6, -1.7] {
+        let first = vertices.len() as u32;
+        let corners = [(4.0, -9.0), (34.0, -9.0), (34.0, 9.0), (4.0, 9.0)];
+        vertices.extend(corners.map(|(x, z)| Vec3::new(x, y, z)));
+        triangles.extend([[0, 1, 2], [0, 2, 3]].map(|corners| corners.map(|at| first + at)));
+    }
+    let reverbs = |x: f32| {
+        search_in(&vertices, &triangles, Vec3::X * x)
+            .reverbs()
+            .len()
+    };
+    assert_eq!([3.0, 4.5, 20.0].map(reverbs), [1, 0, 0]);
+}

@@ -126,3 +126,35 @@ fn around_a_corner_sound_comes_from_the_corner() {
     let walk = stroll(Vec3::new(3.0, 1.7, 3.0), to);
     assert!(largest_step(walk.map(|to| unreflected_db(&geometry, from, to).0[3])) < 0.3);
 }
+
+#[test]
+fn a_pipe_with_a_flange_casts_the_shadow_of_a_pipe() {
+    let loss = |flange: f32| {
+        let rings = [(-5.0, flange), (-4.95, flange), (-4.95, 0.4), (5.0, 0.4)];
+        let corner = |at: usize| {
+            let ((y, radius), turn) = (
+                rings[at / 16],
+                (at % 16) as f32 * std::f32::consts::TAU / 16.0,
+            );
+            Vec3::new(9.0 + radius * turn.cos(), y, radius * turn.sin())
+        };
+        let next = |at: u32| at / 16 * 16 + (at + 1) % 16;
+        let triangles: Vec<_> = (0..48)
+            .flat_map(|at| [[at, at + 16, next(at)], [next(at), at + 16, next(at) + 16]])
+            .collect();
+        let pipe = Shape::mesh(
+            &(0..64).map(corner).collect::<Vec<_>>(),
+            &triangles,
+            Material::uniform(0.0),
+        );
+        let (from, to) = (Vec3::new(9.0, 0.0, -2.0), Vec3::new(9.05, 0.0, 2.0));
+        let finder = search(&only(pipe.unwrap(), Affine3A::IDENTITY), order(0), from, to);
+        assert_eq!(finder.paths(0)[0].route(), Route::Direct);
+        decibels(finder.paths(0)[0].gain().0[3])
+    };
+    let (plain, flanged) = (loss(0.41), loss(0.55));
+    assert!(
+        plain < -6.0 && (plain - 3.5..plain).contains(&flanged),
+        "{plain} and {flanged} dB"
+    );
+}

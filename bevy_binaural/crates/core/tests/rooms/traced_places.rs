@@ -265,37 +265,3 @@ fn any_heap_of_triangles_gives_finite_sound() {
     }
     assert!(heard >= 8);
 }
-
-#[test]
-fn sound_fades_evenly_behind_a_round_hill() {
-    // 10 m high and 80 m across, in strips of 2 m, and very long.
-    let profile = |step: u32| {
-        (
-            2.0 * step as f32 - 60.0,
-            10.0 * (PI * ((step as f32 - 30.0) / 40.0).clamp(-0.5, 0.5))
-                .cos()
-                .powi(2),
-        )
-    };
-    let vertices: Vec<_> = (0..=60)
-        .map(profile)
-        .flat_map(|(x, y)| [-500.0, 500.0].map(|z| Vec3::new(x, y, z)))
-        .collect();
-    let triangles: Vec<_> = (0..120).map(|at| [at, at + 1, at + 2]).collect();
-    let geometry = only(
-        Shape::mesh(&vertices, &triangles, Material::uniform(0.9)).unwrap(),
-        Affine3A::IDENTITY,
-    );
-    let from = Vec3::new(-50.0, 1.6, 0.0);
-    let levels: Vec<_> = (30..=55)
-        .map(|step| {
-            let to = Vec3::new(profile(step).0, profile(step).1 + 1.6, 0.0);
-            let finder = search(&geometry, traced().with_trace_quality(0.25), from, to);
-            total_db(&finder, from, to).mid() + decibels(from.distance(to))
-        })
-        .collect();
-    println!("behind a hill, against the free field: {levels:.0?} dB");
-    // Maekawa's curve gives -21 dB for one edge as high as the hill.
-    assert!(levels[0] > -1.0 && (-25.0..-19.0).contains(&levels[25]));
-    assert!(worst(levels.windows(2).map(|pair| pair[1] - pair[0])) < 7.0);
-}

@@ -207,3 +207,55 @@ fn cheapest_cut(
     }
     best.1
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::acoustics::bvh::Line;
+
+    /// Cubes of 1 m, by their least corners.
+    fn tree(corners: &[Vec3A]) -> Bvh {
+        Bvh::new(corners.iter().map(|&at| Bounds::around([at, at + 1.0])))
+    }
+
+    /// The depth, and the area of all boxes but the leaves', which is what a ray pays for.
+    fn cost(tree: &Bvh, branch: Branch) -> (usize, f32) {
+        let nodes = tree
+            .children(branch)
+            .filter(|(_, child)| child.leaf().is_none());
+        nodes.fold((1, 0.0), |(depth, area), (bounds, child)| {
+            let ([x, y, z], below) = ((bounds.max - bounds.min).to_array(), cost(tree, child));
+            (
+                depth.max(below.0 + 1),
+                area + below.1 + x * y + y * z + z * x,
+            )
+        })
+    }
+
+    #[test]
+    fn heaps_of_unequal_size_are_kept_apart() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut corners = Vec::new();
+        for heap in 1..=12 {
+            let mut point = || Vec3A::new(random.f32(), random.f32(), random.f32());
+            let centre = 1e3 + 300.0 * point();
+            corners.extend((0..2 * heap * heap).map(|_| centre + 4.0 * point()));
+        }
+        let (_, area) = cost(&tree(&corners), Branch::ROOT);
+        assert!(area < 1.5e5, "{area} m²");
+    }
+
+    #[test]
+    fn a_line_meets_the_nearest_first() {
+        let row: Vec<_> = (0..200).map(|at| Vec3A::X * 2.0 * at as f32).collect();
+        for (origin, step, nearest) in [(-9.0, 1.0, 0), (500.0, -1.0, 199)] {
+            let line = Line::new(Vec3A::new(origin, 0.5, 0.5), Vec3A::X * step);
+            let mut met = Vec::new();
+            tree(&row).nearest_first(Branch::ROOT, &line, 1e3, |leaf, _| {
+                met.push(leaf);
+                -1.0
+            });
+            assert_eq!(met, [nearest]);
+        }
+    }
+}

@@ -200,3 +200,36 @@ fn side_planes(apex: Vec3A, window: &Window) -> Vec<Vec3A> {
     let normals = sides.map(|(a, b)| (a - apex).cross(b - a) * facing.signum());
     normals.filter_map(Vec3A::try_normalize).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn square() -> Window {
+        let corners = [(2.0, 1.0), (4.0, 1.0), (4.0, 3.0), (2.0, 3.0)];
+        Window::new(corners.map(|(x, y)| Vec3A::new(x, y, 5.0)))
+    }
+
+    #[test]
+    fn a_clip_leaves_the_part_above() {
+        let mut window = square();
+        assert!(window.clip(|at| at.x));
+        assert_eq!(window.extent(), (Vec3A::new(3.0, 2.0, 5.0), Vec3A::Z * 4.0));
+        assert!(window.clip(|at| at.x + at.y - 3.5));
+        assert!(window.count == 5 && window.extent().1.abs_diff_eq(Vec3A::Z * 3.875, 1e-5));
+        assert!(!window.clip(|at| -at.x));
+    }
+
+    #[test]
+    fn a_beam_holds_just_what_its_apex_sees_through_the_window() {
+        for apex in [Vec3A::new(1.0, -2.0, 0.0), Vec3A::new(3.0, 2.0, 5.1)] {
+            let sides = side_planes(apex, &square());
+            for (x, y) in (0..16).map(|at| (1.5 + (at % 4) as f32, 0.5 + (at / 4) as f32)) {
+                let is_inside = |side: &Vec3A| side.dot(Vec3A::new(x, y, 5.0) - apex) > 0.0;
+                let expected = (2.0..4.0).contains(&x) && (1.0..3.0).contains(&y);
+                assert_eq!(sides.iter().all(is_inside), expected);
+            }
+        }
+        assert!(side_planes(Vec3A::new(0.0, 0.0, 5.001), &square()).is_empty());
+    }
+}

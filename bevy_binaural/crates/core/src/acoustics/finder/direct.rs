@@ -185,8 +185,7 @@ impl Search<'_> {
     }
 
     fn around_edges(&self, ray: &Ray) -> Option<Detour> {
-        let over = self.level.traced.then(|| self.level.over_skyline(ray));
-        let over = over.flatten().map(|apex| {
+        let over = self.level.over_skyline(ray).map(|apex| {
             let mut corners = Corners::default();
             corners.push(apex);
             corners

@@ -176,3 +176,70 @@ impl Enclosure {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::acoustics::{Geometry, Material, PathFinder, Portal, Shape};
+    use glam::{Affine3A, Vec2};
+
+    const DOOR: Vec3 = Vec3::new(21.0, 1.0, 10.0);
+
+    /// Rooms 1 and 2, of 8 × 4 × 8 m, on the near and far side of a doorway of 1 by 2 m.
+    fn search(emitter: Vec3, listener: Vec3) -> PathFinder {
+        let mut geometry = Geometry::new();
+        for (id, z) in [(1, 6.0), (2, 14.0)] {
+            let room = Shape::room(Vec3::new(8.0, 4.0, 8.0), Material::uniform(0.1 * id as f32));
+            geometry.insert(
+                id,
+                room,
+                Affine3A::from_translation(Vec3::new(20.0, 2.0, z)),
+            );
+        }
+        geometry.insert_portal(
+            3,
+            Portal::new(Vec2::new(1.0, 2.0)),
+            Affine3A::from_translation(DOOR),
+        );
+        let mut finder = PathFinder::new(PathSettings::default());
+        finder.find(&geometry, listener, &[Emitter::new(0, emitter)]);
+        finder
+    }
+
+    /// The doorway's solid angle, summed in patches, over that of the sphere.
+    fn share_of_view(point: Vec3) -> f32 {
+        let patch = |at: i32| {
+            let place = Vec3::new((at % 50) as f32 - 24.5, (at / 50) as f32 - 49.5, 0.0) * 0.02;
+            let way = DOOR + place - point;
+            0.02 * 0.02 * way.z.abs() / way.length().powi(3)
+        };
+        (0..5_000).map(patch).sum::<f32>() / (4.0 * PI)
+    }
+
+    #[test]
+    fn a_room_next_door_is_heard_by_its_doorway_s_share_of_the_view_and_from_there() {
+        let reverb = |listener| {
+            *(search(DOOR, listener).reverbs().iter())
+                .find(|it| it.room == 2)
+                .unwrap()
+        };
+        let inside = Vec3::new(21.2, 1.5, 10.7);
+        let whole = reverb(inside).power.mid() / (1.0 - share_of_view(inside));
+        for listener in [Vec3::new(18.0, 1.7, 4.0), Vec3::new(21.3, 0.4, 9.2)] {
+            let (heard, share) = (reverb(listener), share_of_view(listener));
+            assert!((heard.power.mid() / (whole * share) - 1.0).abs() < 0.002);
+            let towards = (DOOR - listener).normalize() * (1.0 - 2.0 * share);
+            assert!(heard.direction.abs_diff_eq(towards, 0.002));
+        }
+    }
+
+    #[test]
+    fn power_enters_a_room_next_door_straight_and_from_the_reverberant_field() {
+        let emitter = Vec3::new(20.0, 1.5, 8.0);
+        let (straight, finder) = (share_of_view(emitter), search(emitter, DOOR + Vec3::Z));
+        // The doorway is 2 m² of all that absorbs in the emitter's room.
+        let leaked = (1.0 - straight) * 2.0 / (0.1 * 254.0 + 2.0);
+        let send = finder.sends(0).iter().find(|send| send.room == 2).unwrap();
+        assert!((send.gain.powi(2) / (straight + leaked) - 1.0).abs() < 0.002);
+    }
+}

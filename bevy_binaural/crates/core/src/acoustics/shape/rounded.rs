@@ -78,9 +78,12 @@ pub(super) async fn find(
                 triangles.corners(owned[faces[face as usize].members().start].slot())[0],
                 corners[0].distance(corners[1]),
             );
-            let heights = || corners.iter().map(|&corner| normal.dot(corner - origin));
-            heights().all(|height| height < 0.02 * size)
-                || heights().all(|height| height > -0.02 * size)
+            let heights = corners.iter().map(|&corner| normal.dot(corner - origin));
+            let [over, under] = heights.fold([0f32; 2], |[over, under], height| {
+                [over.max(height), under.max(-height)]
+            });
+            // A flange may stand out, but however long a trench is, its depth is no trifle.
+            over.min(under) <= (0.02 * size).min(0.25 * over.max(under))
         };
         let mut tested = own.iter().step_by(own.len().div_ceil(SAMPLE));
         if tested.all(has_all_on_one_side) {

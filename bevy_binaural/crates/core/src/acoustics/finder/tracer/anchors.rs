@@ -137,3 +137,84 @@ impl Anchors {
             .map(move |it| RoomReverb::anchored(it.emitter.id, decay(it), it.ringing, it.change))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::acoustics::finder::level::Level;
+    use crate::acoustics::finder::tracer::index::Index;
+    use crate::acoustics::reverberation::LAYERS;
+    use crate::acoustics::{Bands, Geometry, Material, PathSettings, Shape};
+    use glam::{Affine3A, Vec2, Vec3};
+
+    /// Offers a sound at `z` along the axis, across which a wall stands at 0. Its late energy is 0.5
+    /// times its loudness squared.
+    fn hold(anchors: &mut Anchors, z: f32, loudness: f32, decay: f32) -> Option<u64> {
+        let (mut geometry, mut index) = (Geometry::new(), Index::default());
+        geometry.insert(
+            0,
+            Shape::panel(Vec2::splat(9.0), Material::BRICK),
+            Affine3A::IDENTITY,
+        );
+        let level = &Level::new(&geometry, Vec3A::Z, &PathSettings::default());
+        index.update(&level.objects);
+        let mut energies = [Bands::default(); LAYERS];
+        energies[LAYERS - 1] = Bands::splat(0.5);
+        let reverb = Reverberation::new(&energies, Bands::splat(decay), 1.0, Vec3::ZERO);
+        let emitter = Emitter::new(0, Vec3::Z * z).with_loudness(loudness);
+        anchors.hold(
+            Caster {
+                level,
+                index: &index,
+            },
+            &emitter,
+            &reverb,
+        )
+    }
+
+    #[test]
+    fn near_sounds_in_view_share_an_anchor_and_the_loudest_keep_them() {
+        let anchors = &mut Anchors::default();
+        assert_eq!(hold(anchors, 1.0, 1.0, 0.3), None);
+        assert_eq!(hold(anchors, 1.0, 0.0, 2.0), None);
+        let first = hold(anchors, 1.0, 2.0, 2.0).unwrap();
+        assert_eq!(hold(anchors, 5.5, 1.0, 2.0), Some(first));
+        for z in [-1.0, 6.5, 20.0, 30.0, 40.0, 50.0, 60.0] {
+            assert_ne!(hold(anchors, z, 9.0, 2.0).unwrap(), first);
+        }
+        assert_eq!(hold(anchors, 70.0, 2.7, 2.0), None);
+        assert!(hold(anchors, 70.0, 2.9, 2.0).is_some());
+        assert!(anchors.emitters().all(|it| it.id != first));
+    }
+
+    #[test]
+    fn an_anchor_fades_with_its_decay_and_goes_after_60_db() {
+        let anchors = &mut Anchors::default();
+        hold(anchors, 1.0, 3.0, 2.0);
+        assert!(!anchors.is_settled());
+        for step in 1..=7 {
+            anchors.advance((0.3, 0.0), 50.0, |_| Some(0.5));
+            let reverb = anchors.reverbs().next().unwrap();
+            let fall = 10.0 * (reverb.level().mid().powi(2) / 4.5).log10();
+            assert!((fall + 9.0 * step as f32).abs() < 0.01, "{fall} dB");
+            assert!(anchors.is_settled() && (reverb.decay().mid() - 2.0).abs() < 1e-4);
+        }
+        anchors.advance((0.3, 0.0), 50.0, |_| Some(0.5));
+        assert_eq!(anchors.reverbs().count(), 0);
+    }
+
+    #[test]
+    fn what_a_shut_door_takes_falls_with_the_listener_s_own_room() {
+        let anchors = &mut Anchors::default();
+        hold(anchors, 1.0, 1.0, 0.6 * LN_10);
+        anchors.advance((0.0, 0.0), 0.0, |_| Some(1.0));
+        // Of 5 nepers, 0.2 go in each step, and 0.1 more as the sound fades by itself.
+        let mut changes = Vec::new();
+        while changes.is_empty() || !anchors.is_settled() && changes.len() < 50 {
+            anchors.advance((0.01, 0.0), 30.0, |_| Some((-5f32).exp()));
+            changes.extend(anchors.reverbs().next().unwrap().change);
+        }
+        assert_eq!(changes.len(), 15);
+        assert!((changes[14] + 3.0).abs() < 1e-3, "{changes:?}");
+    }
+}

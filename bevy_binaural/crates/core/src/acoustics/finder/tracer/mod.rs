@@ -324,3 +324,6 @@ fn stale<'a>(
         rounds[at].rays > 0 && !heard.harvests[at].of.as_ref().is_some_and(is_current)
     })
 }
+
+#[cfg(test)]
+mod tests;

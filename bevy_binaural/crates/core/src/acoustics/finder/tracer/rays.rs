@@ -293,3 +293,18 @@ fn reflect(ray: &mut Ray, surface: &Surface, random: &mut fastrand::Rng) {
         false => (ray.direction - 2.0 * ray.direction.dot(normal) * normal).normalize(),
     };
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_short_series_is_the_exponential_up_to_a_neper() {
+        let nepers = Bands([0.0, 0.01, 0.1, 0.2, 0.4, 0.6, 0.8, 1.0]);
+        let errors = after(nepers) * nepers.map(f32::exp) - Bands::splat(1.0);
+        assert!(
+            errors.0.iter().all(|error| error.abs() < 0.004),
+            "{errors:?}"
+        );
+    }
+}

@@ -148,3 +148,43 @@ impl Kernel for Near<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::InstructionSet;
+
+    #[test]
+    fn the_legs_near_a_point_are_those_that_a_plain_search_finds() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut point = || Vec3A::new(random.f32(), random.f32(), random.f32()) * 2.0 - 1.0;
+        let (mut round, mut expected, centre) =
+            (Round::default(), Vec::new(), Vec3A::new(0.3, -0.4, 0.5));
+        for index in 0..2_005 {
+            let (start, direction) = (6.0 * point(), point().normalize());
+            let [length, travelled, _] = (10.0 * point().abs()).to_array();
+            let leg = Leg {
+                energy: Bands::default(),
+                heading: Vec3::X,
+                is_mirrored: false,
+                in_air: true,
+            };
+            round.push(start, direction, length, travelled, leg);
+            let along = (centre - start).dot(direction);
+            let gap = centre.distance(start + direction * along.clamp(0.0, length));
+            if gap < (0.2 * (travelled + along)).clamp(1.0, 2.5) {
+                expected.push(index);
+            }
+        }
+        let mut found = Vec::new();
+        round.near(
+            Simd::new(InstructionSet::detect()),
+            centre,
+            (1.0, 2.5),
+            0.2,
+            &mut found,
+        );
+        assert!(expected.len() > 30);
+        assert_eq!(found, expected);
+    }
+}

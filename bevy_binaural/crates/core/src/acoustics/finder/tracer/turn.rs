@@ -52,3 +52,21 @@ impl Turn {
         (self.emitter, self.waited, self.is_now) = (Some(*emitter), [0; 2], true);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use glam::Vec3;
+
+    #[test]
+    fn urgency_grows_with_the_wait_and_with_the_root_of_the_level() {
+        let (mut turn, emitter) = (
+            Turn::default(),
+            Emitter::new(0, Vec3::X * 16.0).with_loudness(4.0),
+        );
+        turn.take(&emitter);
+        assert!(turn.knows(&emitter) && !turn.knows(&emitter.with_loudness(1.0)));
+        turn.wait(3, false);
+        assert_eq!(turn.urgency(&emitter, Vec3A::ZERO), 1.5);
+    }
+}
