@@ -117,3 +117,20 @@ fn settings_out_of_range_are_refused_by_name() {
     let huge = error(|s| (s.max_voices, s.max_distance) = (9_000, 9_000.0));
     assert!(matches!(huge, RendererError::Memory(_)));
 }
+
+#[test]
+fn reflections_leave_room_for_every_voice_s_first_path() {
+    let mut settings = settings();
+    (settings.max_voices, settings.max_reflections) = (4, 20);
+    let mut renderer = Renderer::new(&settings, Output::headphones(KEMAR.clone())).unwrap();
+    let path = |id| Path::new(id, Route::Direct, Bands::splat(1.0));
+    let paths: Vec<_> = (0..32).map(path).collect();
+    let mixed = [0, 1, 2, 3].map(|key| {
+        renderer.insert(key, looped(point(tone(500), Vec3::NEG_Z)));
+        renderer.voice(key).unwrap().set_paths(&paths, &[]);
+        record(&mut renderer, 10, |_, _| {});
+        renderer.statistics().paths
+    });
+    assert!(mixed[0] == 32 && mixed[1] < 64, "{mixed:?}");
+    assert_eq!(mixed[2..], [mixed[1] + 1, mixed[1] + 2]);
+}

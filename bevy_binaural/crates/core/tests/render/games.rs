@@ -58,11 +58,11 @@ fn a_shift_of_the_origin_carries_reflections_and_bends_along() {
         let mut renderer = stereo();
         renderer.insert(0, looped(point(tone(200), Vec3::NEG_Z * 4.0)));
         renderer.voice(0).unwrap().set_paths(&paths, &[]);
-        let [left, _] = record(&mut renderer, 120, |renderer, block| {
+        let ears = record(&mut renderer, 120, |renderer, block| {
             let origin = shift * f32::from(block >= 60);
             follow(renderer, block, origin, origin + Vec3::NEG_Z * 4.0);
         });
-        left
+        ears.concat()
     });
     assert!(mismatch(&shifted, &still) < -55.0);
 }
@@ -181,4 +181,13 @@ fn a_lower_quality_comes_without_a_click_and_changes_the_bass_little() {
     );
     assert!(error(20..21) < error(40..60) - 10.0 && error(80..90) < -100.0);
     assert!(worst_click(&lowered[10 * BLOCK..]) < -70.0);
+}
+
+#[test]
+fn a_camera_gives_the_direction_and_its_focus_the_level() {
+    let mut renderer = stereo();
+    renderer.listener().set_head_offset(Vec3::X * 9.0);
+    let [left, right] = play(&mut renderer, looped(point(tone(1_500), Vec3::X * 2.0)), 20);
+    assert_near(level(&left[10 * BLOCK..]), -9.03, 0.1, "at 2 m");
+    assert!(level(&right) < -100.0);
 }

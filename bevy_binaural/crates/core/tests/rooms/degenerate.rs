@@ -151,3 +151,19 @@ fn jumbled_levels_give_finite_paths_that_never_amplify() {
     }
     assert!(paths > 300 && reverbs > 30, "{paths} and {reverbs}");
 }
+
+#[test]
+fn a_floor_plan_may_run_either_way_and_repeat_its_first_corner() {
+    let mut corners = [(0.0, 0.0), (6.0, 0.0), (6.0, 5.0), (0.0, 5.0), (0.0, 0.0)].map(Vec2::from);
+    let decay = |geometry| {
+        let finder = search(&geometry, order(1), Vec3::ONE, Vec3::splat(2.0));
+        assert_eq!(finder.paths(0).len(), 7);
+        finder.reverbs()[0].decay().mid()
+    };
+    let expected = decay(shoebox(SIZES[0], Material::BRICK));
+    for _ in 0..2 {
+        corners.reverse();
+        let room = Shape::floor_plan(&corners, 3.0, Material::BRICK).unwrap();
+        assert!((decay(only(room, Affine3A::IDENTITY)) / expected - 1.0).abs() < 1e-3);
+    }
+}

@@ -153,3 +153,35 @@ fn a_source_does_not_reach_through_a_wall_and_its_hidden_parts_are_silent() {
         "{sides:?}"
     );
 }
+
+#[test]
+fn a_line_half_in_a_shadow_is_as_loud_as_its_points_are_on_average() {
+    let (offset, geometry) = (Vec3::Z * 12.0, wall(0.4));
+    let line = Emitter::new(0, CENTRE).with_extent(Extent::new(Vec3::X * 4.0, 0.0));
+    let of_point = |x: f32| {
+        let (from, to) = (CENTRE + Vec3::X * x, CENTRE + offset);
+        10f32.powf(0.1 * unreflected_db(&geometry, from, to).mid())
+    };
+    // A source this small against its distance is sampled at its ends.
+    let expected = 0.5 * (of_point(-2.0) + of_point(2.0));
+    assert_near(
+        energy(&paths(&geometry, order(0), line, offset), offset),
+        expected,
+        0.05,
+        "level",
+    );
+}
+
+#[test]
+fn a_ball_deep_in_a_shadow_is_as_loud_as_its_surface_is_on_average() {
+    let (offset, geometry) = (Vec3::Z * 12.0, wall(2.0));
+    let mut random = fastrand::Rng::with_seed(1);
+    let of_point = |_| {
+        let (height, turn) = (2.0 * random.f32() - 1.0, 4.0 * FRAC_PI_2 * random.f32());
+        let outward = (Vec2::from_angle(turn) * (1.0 - height * height).sqrt()).extend(height);
+        10f32.powf(0.1 * unreflected_db(&geometry, CENTRE + 3.0 * outward, CENTRE + offset).mid())
+    };
+    let expected = (0..2_000).map(of_point).sum::<f32>() / 2e3;
+    let heard = energy(&paths(&geometry, order(0), ball(3.0), offset), offset);
+    assert_near(heard / expected, 1.0, 0.2, expected);
+}

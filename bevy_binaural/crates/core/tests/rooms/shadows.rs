@@ -4,6 +4,7 @@ use binaural_core::acoustics::{Geometry, Material, Route, Shape};
 use binaural_core::{Affine3A, Vec2, Vec3};
 
 use crate::levels::*;
+use crate::signals::assert_near;
 
 const SOUNDPROOF: Material = Material::uniform(0.1);
 
@@ -157,4 +158,55 @@ fn a_pipe_with_a_flange_casts_the_shadow_of_a_pipe() {
         plain < -6.0 && (plain - 3.5..plain).contains(&flanged),
         "{plain} and {flanged} dB"
     );
+}
+
+#[test]
+fn sound_takes_the_long_way_round_a_box_whose_near_side_is_covered() {
+    for (axis, sign) in (0..3).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]) {
+        for turn in [1, 2] {
+            let [aside, along, long] = [0, turn, 3 - turn].map(|it| Vec3::AXES[(axis + it) % 3]);
+            let place = |offset: Vec3| Affine3A::from_translation(7.0 + offset);
+            let screen = Shape::cuboid(2.0 * aside + 0.02 * along + 30.0 * long, SOUNDPROOF);
+            let mut geometry = only(screen, place(Vec3::ZERO));
+            let [from, to] = [-3.0, 3.0].map(|end| 7.0 + 0.6 * sign * aside + end * along);
+            let detour = |geometry: &Geometry| {
+                let energy = 10f32.powf(0.1 * unreflected_db(geometry, from, to).0[3]);
+                (1.0 / energy - 1.0) * 0.343 / 40.0
+            };
+            let over = |height: f32| 2.0 * (height.hypot(3.0) - 3.0);
+            assert_near(detour(&geometry), over(0.4), 0.01, "the near side");
+            let wall = Shape::cuboid(40.0 - 39.0 * aside, SOUNDPROOF);
+            geometry.insert(2, wall, place(1.55 * sign * aside));
+            assert_near(detour(&geometry), over(1.6), 0.01, "the far side");
+        }
+    }
+}
+
+#[test]
+fn each_side_of_a_room_transmits_by_its_own_material() {
+    let shares = [0.01, 0.02, 0.03, 0.04, 0.05, 0.06];
+    let sides = shares.map(|share| SOUNDPROOF.with_transmission(share));
+    let room = Shape::room(Vec3::splat(4.0), SOUNDPROOF).with_sides(sides);
+    let geometry = only(room, Affine3A::IDENTITY);
+    for (side, share) in shares.into_iter().enumerate() {
+        let outside = Vec3::AXES[side / 2] * [-5.0, 5.0][side % 2];
+        for (from, to) in [(Vec3::ZERO, outside), (outside, Vec3::ZERO)] {
+            let finder = search(&geometry, order(0), from, to);
+            assert_near(finder.paths(0)[0].gain().mid().powi(2), share, 1e-4, side);
+        }
+    }
+}
+
+#[test]
+fn a_finely_divided_sheet_has_the_edges_of_a_plain_one() {
+    let (vertices, triangles) = tessellated_box(Vec3::new(8.0, 3.0, 0.0), 40);
+    let divided = Shape::mesh(&vertices, &triangles[5 * 3_200..], SOUNDPROOF).unwrap();
+    let shapes = [divided, Shape::panel(Vec2::new(8.0, 3.0), SOUNDPROOF)];
+    let [divided, plain] = shapes.map(|shape| only(shape, Affine3A::IDENTITY));
+    for (x, y) in [(-3.5, 0.1), (3.5, 0.2), (0.3, 1.0), (2.0, -1.0)] {
+        let (from, to) = (Vec3::new(x, y, -2.0), Vec3::new(x, y, 2.0));
+        let [found, expected] = [&divided, &plain].map(|it| unreflected_db(it, from, to).mid());
+        assert!(expected > -15.0);
+        assert_near(found, expected, 0.01, x);
+    }
 }

@@ -199,3 +199,16 @@ fn a_wall_of_boxes_that_abut_is_as_tight_as_one_box() {
         }
     }
 }
+
+#[test]
+fn a_sound_in_the_middle_of_a_thin_solid_stays_there_and_one_near_its_face_comes_out() {
+    let size = Vec3::new(2.0, 2.0, 0.16);
+    for shape in [Shape::cuboid(size, WALLS), mesh_cuboid(size)] {
+        let geometry = only(shape, at(9.0, 5.0, 9.0));
+        let through = |depth: f32| {
+            let (from, to) = (Vec3::new(9.0, 5.0, 9.08 - depth), Vec3::new(9.0, 5.0, 6.0));
+            unreflected_db(&geometry, from, to).mid()
+        };
+        assert!(through(0.07).abs() < 0.1 && through(0.05) < -10.0);
+    }
+}

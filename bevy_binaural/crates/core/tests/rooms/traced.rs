@@ -211,3 +211,13 @@ fn the_traced_tail_is_dense_and_diffuse() {
     let [bass, above @ ..] = [125.0, 1e3, 2e3, 4e3].map(tail);
     assert!(bass > 0.8 && worst(above) < 0.3, "{bass} {above:?}");
 }
+
+#[test]
+fn a_decay_set_by_hand_is_kept_with_a_doorway_open() {
+    let room = Shape::room(SIZES[0], Material::uniform(0.1)).with_decay(1.5);
+    let mut geometry = only(room, Affine3A::from_translation(0.5 * SIZES[0]));
+    add_door(&mut geometry, DOOR, 6.0, 2.0);
+    let finder = search(&geometry, traced(), Vec3::ONE, Vec3::new(3.0, 1.7, 4.0));
+    let decay = finder.reverberation(0).unwrap().decay().mid();
+    assert!((decay / 1.5 - 1.0).abs() < 0.07, "{decay} s");
+}

@@ -265,3 +265,60 @@ fn any_heap_of_triangles_gives_finite_sound() {
     }
     assert!(heard >= 8);
 }
+
+#[test]
+fn an_emitter_s_reverb_fades_evenly_as_it_leaves_through_a_doorway() {
+    let to = Vec3::new(-5.0, 1.6, 3.0);
+    for wall in [0.0, 0.3] {
+        let levels = [-2.0, -1.0, -0.5, -0.25, -0.05, 0.05, 0.25, 0.5, 1.0].map(|x| {
+            let finder = search(&two_rooms(wall), traced(), Vec3::new(x, 1.0, 0.0), to);
+            decibels(finder.reverberation(0).unwrap().level().mid())
+        });
+        println!("through a doorway in a wall of {wall} m: {levels:.1?} dB");
+        // In the doorway, half of its power enters the listener's room.
+        assert!((levels[4] - levels[0] + 3.0).abs() < 1.5 && levels[8] < levels[0] - 6.0);
+        assert!(largest_step(levels) < 3.0);
+    }
+}
+
+#[test]
+fn an_emitter_in_a_shut_door_has_the_reverb_of_its_side() {
+    let (mut geometry, to) = (two_rooms(0.3), Vec3::new(-5.0, 1.6, 3.0));
+    geometry.set_openness(DOOR, 0.0);
+    let [within, before] = [-0.05, -1.0].map(|x| {
+        let finder = search(&geometry, traced(), Vec3::new(x, 1.0, 0.0), to);
+        decibels(finder.reverberation(0).unwrap().level().mid())
+    });
+    assert!((within - before).abs() < 1.0, "{within} and {before} dB");
+}
+
+#[test]
+fn a_hidden_emitter_is_heard_in_the_wall_that_mirrors_it() {
+    let geometry = storey(
+        &["#####", "#...#", "###.#", "###.#", "#####"],
+        Material::uniform(0.3),
+    );
+    let finder = search(
+        &geometry,
+        traced(),
+        Vec3::new(3.0, 1.5, 3.0),
+        Vec3::new(7.0, 1.5, 6.0),
+    );
+    let routes = || finder.paths(0).iter().map(Path::route);
+    assert!(routes().all(|route| route != Route::Direct));
+    assert!(routes().any(|route| matches!(route, Route::Mirrored(_))));
+}
+
+#[test]
+fn a_box_around_the_listener_does_not_shut_out_the_reverb() {
+    let (from, to) = (Vec3::new(2.0, 1.5, 2.0), Vec3::new(8.0, 2.0, 6.0));
+    let mut geometry = shoebox(SIZES[1], Material::uniform(0.2));
+    let bare = total_db(&search(&geometry, traced(), from, to), from, to).mid();
+    geometry.insert(
+        2,
+        Shape::cuboid(Vec3::splat(2.0), Material::uniform(0.0)),
+        Affine3A::from_translation(to),
+    );
+    let boxed = total_db(&search(&geometry, traced(), from, to), from, to).mid();
+    assert!((boxed - bare).abs() < 3.0, "{boxed} and {bare} dB");
+}

@@ -112,6 +112,12 @@ impl<'a> Caster<'a> {
         })
     }
 
+    /// Whether such a doorway lets the ray through, for a `chance` from 0 to 1.
+    #[inline]
+    pub fn is_open(&self, hit: &Hit, origin: Vec3A, direction: Vec3A, chance: f32) -> bool {
+        (self.doorway(hit, origin, direction)).is_some_and(|door| chance < door.openness)
+    }
+
     /// The objects around `point` that `holds` it by its own account.
     pub fn around(&self, point: Vec3A, holds: impl Fn(&Object) -> bool) -> Vec<usize> {
         let mut found = Vec::new();

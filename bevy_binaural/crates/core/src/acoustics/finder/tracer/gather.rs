@@ -80,6 +80,8 @@ struct Ball {
     centre: Vec3A,
     /// The objects that are the emitter itself.
     body: Vec<usize>,
+    /// Doorways that are more open than this count as open, and the others as shut.
+    chance: f32,
     /// Along each probe, the cubes of the distances at which the air begins and ends.
     begins: [f32; PROBES],
     ends: [f32; PROBES],
@@ -89,25 +91,22 @@ struct Ball {
 
 impl Ball {
     fn new(caster: Caster, emitter: Vec3A, seed: u32) -> Self {
-        // Doorways count as walls here, so one that the emitter stands in would box it in.
-        let door = caster
-            .level
-            .doorways
-            .iter()
-            .find(|door| door.contains(emitter));
+        let [shift, turn, chance] = evenly(seed);
+        // A doorway that counts as shut would box in an emitter that stands in it.
+        let mut doors = caster.level.doorways.iter();
+        let door = doors.find(|door| chance >= door.openness && door.contains(emitter));
         let centre = door.map_or(emitter, |door| door.step_out(emitter));
         let body = caster.around(centre, |object: &Object| {
             object.is_solid_box() && object.contains(centre) || caster.level.is_body(object, centre)
         });
         let (mut begins, mut ends) = ([0.0f32; PROBES], [0.0; PROBES]);
-        let [shift, turn, _] = evenly(seed);
         for (index, (begin, end)) in begins.iter_mut().zip(&mut ends).enumerate() {
             let golden_turn = (turn + 0.618_034 * index as f32).fract();
             let direction = on_sphere((index as f32 + shift) / PROBES as f32, golden_turn);
             let wall = caster.nearest(centre, direction, PROBE_REACH, |hit| {
                 let is_body = body.contains(&hit.object);
                 *begin = begin.max(if is_body { hit.distance } else { 0.0 });
-                !is_body && hit.distance > NEAR
+                !is_body && hit.distance > NEAR && !caster.is_open(hit, centre, direction, chance)
             });
             *end = wall.map_or(PROBE_REACH, |hit| hit.distance);
             *begin = begin.min(*end);
@@ -119,10 +118,26 @@ impl Ball {
         Self {
             centre,
             body,
+            chance,
             begins: begins.map(|distance| distance.powi(3)),
             ends: ends.map(|distance| distance.powi(3)),
             radii: (least, most.max(least)),
         }
+    }
+
+    /// Whether `point` is in view of the centre.
+    #[inline]
+    fn sees(&self, caster: Caster, point: Vec3A) -> bool {
+        if caster.level.doorways.is_empty() {
+            return caster.is_clear(self.centre, point, &self.body);
+        }
+        let (direction, length) = (point - self.centre).normalize_and_length();
+        let wall = caster.nearest(self.centre, direction, length, |hit| {
+            hit.distance > NEAR
+                && !self.body.contains(&hit.object)
+                && !caster.is_open(hit, self.centre, direction, self.chance)
+        });
+        wall.is_none()
     }
 
     /// The visible air within `radius`, in m³ for each steradian.
@@ -193,7 +208,7 @@ impl Gatherer {
             let point = course.start + course.direction * along;
             let share = (leave - enter) / (ball.volume(radius) * round.rays as f32 * chance);
             let image = course.start - course.direction * course.travelled;
-            (caster.is_clear(ball.centre, point, &ball.body)).then(|| Sample {
+            ball.sees(caster, point).then(|| Sample {
                 energy: leg.energy
                     * share
                     * emitter.radiation(position - course.direction)

@@ -184,7 +184,7 @@ impl<'a> Tracing<'a> {
         let is_first = ray.travelled == 0.0;
         let door = |hit: &Hit| caster.doorway(hit, ray.origin, ray.direction);
         let hit = caster.nearest(ray.origin, ray.direction, HORIZON, |hit| {
-            let is_open = door(hit).is_some_and(|door| chance < door.openness);
+            let is_open = caster.is_open(hit, ray.origin, ray.direction, chance);
             passed_door |= is_open;
             !(is_open || is_first && (hit.distance < NEAR || self.enclosing.contains(&hit.object)))
         });
