@@ -211,3 +211,10 @@ fn a_measured_room_rings_and_follows_the_head() {
         assert!(take.between(0.05, 9.0).energy() > 1e-4 * take.energy());
     }
 }
+
+#[test]
+fn an_unknown_method_is_refused_with_the_names_of_all() {
+    let message = Folder::new().refusal("duration = 0.1\nhrtf.method = 'quick'");
+    let names = ["quick", "nearest", "fast"];
+    assert!(names.iter().all(|name| message.contains(name)), "{message}");
+}

@@ -55,7 +55,8 @@ pub(super) fn method(scene: &Scene) -> Result<Option<Method>> {
     if (scene.emitters.iter()).any(|emitter| emitter.spread.unwrap_or(0.0) > 0.0) {
         return refuse("only the fast renderer can give an emitter a `spread`");
     }
-    name.parse().map(Some).map_err(SceneError::new)
+    let unknown = |error| SceneError::new(format!("{error}, and the default, fast"));
+    name.parse().map(Some).map_err(unknown)
 }
 
 pub(super) fn hrir_set(table: &Hrtf) -> Result<HrirSet> {
