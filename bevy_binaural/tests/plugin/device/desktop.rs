@@ -51,6 +51,24 @@ fn set_default(sink: &str) {
     });
 }
 
+/// Moves the only stream. PipeWire acknowledges a move before it has passed it on, and a busy one
+/// often drops it when `pactl` exits, so this asks until the server lists the stream on `sink`.
+fn move_stream(sink: &str) {
+    let sinks = pactl_says("list short sinks");
+    let mut rows = sinks.lines().map(|line| Vec::from_iter(line.split('\t')));
+    let index = rows.find(|row| row[1] == sink).unwrap()[0];
+    wait_until(|| {
+        let streams = pactl_says("list short sink-inputs");
+        let [stream, place, ..] = Vec::from_iter(streams.split('\t'))[..] else {
+            return false;
+        };
+        if place != index {
+            pactl(&format!("move-sink-input {stream} {sink}"));
+        }
+        place == index
+    });
+}
+
 fn wait_for_device(game: &mut Game, id: &str, has_problem: bool) {
     game.run_until(|game| {
         let status = game.resource::<DeviceStatus>();
@@ -115,11 +133,7 @@ fn the_default_is_followed_and_a_choice_outlasts_unplugging(folder: &Path) {
 fn the_desktops_mixer_can_move_the_game(folder: &Path) {
     let mut game = game_with_tone(folder);
     wait_for_device(&mut game, "pulseaudio:speakers", false);
-    wait_until(|| {
-        let streams = pactl_says("list short sink-inputs");
-        let stream = streams.split('\t').next().unwrap();
-        pactl(&format!("move-sink-input {stream} voice"))
-    });
+    move_stream("voice");
     wait_for_device(&mut game, "pulseaudio:voice", false);
     // Longer than the plugin takes to look for a better device.
     (0..4).for_each(|_| hear_tone(&mut game, "voice"));
