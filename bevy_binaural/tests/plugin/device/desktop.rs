@@ -198,7 +198,7 @@ fn an_input_and_an_output_of_one_name_are_told_apart(folder: &Path) {
     game.run_until(|_| {
         let (left, right) = (microphone.recent(0), microphone.recent(1));
         let frames: Vec<_> = left.into_iter().zip(right).map(Into::into).collect();
-        frames.len() > 4800 && balance(&frames) > 4.0 && (pitch(&frames) - 3000.0).abs() < 30.0
+        (frames.last_chunk::<4800>()).is_some_and(|last| is_steady(last) && is_the_tone(last))
     });
     assert_eq!(microphone.status().device.unwrap().id, "pulseaudio:mic");
 

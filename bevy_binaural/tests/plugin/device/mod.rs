@@ -111,11 +111,19 @@ fn wait_for(game: &mut Game, state: DeviceState) {
     game.run_until(|game| game.resource::<DeviceStatus>().state == state);
 }
 
-/// Runs the game until a sink has played 3 kHz, well to the right.
+/// Whether both ears sound throughout. A live recording may hold a sound's start or a dropout, and
+/// then too few periods to have a pitch.
+fn is_steady(frames: &Frames) -> bool {
+    (frames.chunks(240)).all(|part| level(part) > -35.0 && balance(part).is_finite())
+}
+
+/// Whether a steady sound is 3 kHz, well to the right.
+fn is_the_tone(frames: &Frames) -> bool {
+    balance(frames) > 4.0 && (pitch(frames) / 3000.0 - 1.0).abs() < 0.01
+}
+
 fn hear_tone(game: &mut Game, sink: &str) {
-    hear(game, sink, |frames| {
-        balance(frames) > 4.0 && (pitch(frames) / 3000.0 - 1.0).abs() < 0.01
-    });
+    hear(game, sink, is_the_tone);
 }
 
 /// Runs the game until a sink has played the right steady sound for half a second: more than any
@@ -141,8 +149,7 @@ fn hear(game: &mut Game, sink: &str, is_right: fn(&Frames) -> bool) {
             .map(|&b| f32::from_le_bytes(b))
             .collect();
         let frames = samples.as_chunks().0;
-        let steady = frames.chunks(240).all(|part| level(part) > -35.0);
-        windows += usize::from(steady && is_right(frames));
+        windows += usize::from(is_steady(frames) && is_right(frames));
         windows == 10
     });
 }
@@ -341,13 +348,19 @@ fn a_tone_fed_to_a_microphone_is_heard_at_its_emitter_and_can_be_recorded() {
             wait_until(|| microphone.level() > 0.1);
             let recent: Vec<_> = microphone.recent(1).into_iter().map(|x| [x; 2]).collect();
             assert!(peak(&recent) > 0.2 && microphone.recent(99).is_empty());
-            microphone.start_recording();
-            std::thread::sleep(std::time::Duration::from_millis(500));
-            let clip = microphone.finish_recording().unwrap();
-            let samples = clip.sound().channels().next().unwrap();
-            let frames: Vec<_> = samples.iter().map(|&x| [x; 2]).collect();
-            let speed = f64::from(clip.sound().sample_rate()) / f64::from(RATE);
-            assert_near(pitch(&frames) * speed, 500.0, 50.0);
+            // A busy machine can drop samples, so it records until one take is whole.
+            wait_until(|| {
+                microphone.start_recording();
+                std::thread::sleep(std::time::Duration::from_millis(500));
+                microphone.finish_recording().is_ok_and(|clip| {
+                    let samples = clip.sound().channels().next().unwrap();
+                    let frames: Vec<_> = samples.iter().map(|&x| [x; 2]).collect();
+                    let speed = f64::from(clip.sound().sample_rate()) / f64::from(RATE);
+                    frames.len() > 4800
+                        && is_steady(&frames)
+                        && (pitch(&frames) * speed - 500.0).abs() < 1.0
+                })
+            });
         }
     });
 }
